@@ -16,7 +16,7 @@ SEPARATORS = "\t;|,"
 HEADER_WITHIN_ROWS = 1000
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[°%].*|(0[.,]1 ?)?(deg(rees?)?[ _]?)?([cfk]|celsius|fahrenheit|kelvin)|units?:?|"
+    r"[(\[].*[)\]]|[\d., ]*[°%] ?\w?|(0[.,]1 ?)?(deg(rees?)?[ _]?)?([cfk]|celsius|fahrenheit|kelvin)|units?:?|"
     r"(0[.,]0?1 ?)?([mck]?m|in|inch|inches|k?g|ha|[hk]pa|w|s|h|days?)(/\S+)?|[ymd]+([-/.][ymd]+){2}",
     re.IGNORECASE,
 )
@@ -144,6 +144,8 @@ def _is_names(row: Row) -> bool:
 
 def _is_units(row: Row) -> bool:
     words = [cell for cell in row.filled if cell != "-"]
+    if not words:
+        return not row.cells[0]
     return not _has_value(row) and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in words) > len(words)
 
 

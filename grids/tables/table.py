@@ -136,9 +136,11 @@ class Table:
 
     def _date_column(self) -> str | None:
         """The column of whole dates, or None where they come in parts."""
+        has_year = self.find(*_YEAR.split())
         if named := self.find(*_DATE.split()):
-            return named
-        if self.find(*_YEAR.split()) and self.find(*_DAY_OF_YEAR.split(), *_DAY.split()):
+            is_day_of_month = has_year and self.find(*_MONTH.split()) and 0 < len(self.text(named)[0]) <= 2
+            return None if is_day_of_month else named
+        if has_year and self.find(*_DAY_OF_YEAR.split(), *_DAY.split()):
             return None
         spelled = re.compile(r"\d{1,4}([-/.])\w{1,9}\1\d{1,4}|\d{1,2} [^\W\d]+ \d{4}|(19|20)\d\d[01]\d[0-3]\d$")
         dated = [column for column, cell in zip(self.columns, self.rows[0].cells, strict=True) if spelled.match(cell)]
@@ -151,7 +153,8 @@ class Table:
         )
 
     def _dates_from_parts(self) -> list[dt.date]:
-        year, month, day, count = (self.find(*names.split()) for names in (_YEAR, _MONTH, _DAY, _DAY_OF_YEAR))
+        year, month, count = (self.find(*names.split()) for names in (_YEAR, _MONTH, _DAY_OF_YEAR))
+        day = self.find(*_DAY.split(), *_DATE.split())
         used = [column for column in ([year, month, day] if month and day else [year, count or day]) if column]
         dates = []
         for row, cells in enumerate(zip(*map(self.text, used), strict=True)):

@@ -22,7 +22,7 @@ _PRECIPITATION = (
 _RAIN = "rain|rainfall|pluie|pluviometrie|lluvia|pioggia|chuva|regen"
 _FILLER = {
     *("air", "daily", "hourly", "day", "d", "per", "sum", "total", "amount", "outdoor", "outside", "at", "of", "de"),
-    *("deg", "degree", "degrees", "tenths", "hundredths", "2m", "2", "0", "1", "01", "x10"),
+    *("deg", "degree", "degrees", "tenths", "hundredths", "2m", "2", "0", "1", "01", "10", "100", "x10"),
     *TEMPERATURE.spellings,
     *RAIN.spellings,
 }

@@ -44,6 +44,7 @@ class Quantity:
     name: str
     units: Mapping[str, Unit]
     spellings: Mapping[str, str]
+    in_one_word: str
     in_prose: str
     possible: tuple[float, float]
     believable: tuple[float, float]
@@ -69,6 +70,8 @@ class Quantity:
             height = word in ("m", "cm") and re.search(rf"\d[ _]?{word}\b", column.lower())
             if word in self.spellings and not (filler or height):
                 return self._scaled(self.spellings[word], column)
+        if run_together := re.fullmatch(self.in_one_word, "".join(words)):
+            return self.spellings[run_together[1]]
         about = re.compile(rf"^[#\s\d-]*{re.escape(column)}(?!\w)(.*)", re.IGNORECASE)
         for line in table.preamble:
             if (found := about.match(html.unescape(line))) and (unit := self.mentioned(found[1])):
@@ -102,6 +105,7 @@ TEMPERATURE = Quantity(
     spellings=_spellings(
         C="c oc degc degreec degreesc celsius centigrade", F="f degf degreef degreesf fahrenheit", K="k degk kelvin"
     ),
+    in_one_word=r"\w*(?:temp|tmp|temperature|mean|avg|min|max)([cf])",
     in_prose=r"° ?[CF]\b|\bdeg(rees?)? ?[CFK]\b|\([CFK]\)|celsius|fahrenheit|kelvin",
     possible=(-90, 60),
     believable=(-90, 60),
@@ -119,6 +123,7 @@ RAIN = Quantity(
     spellings=_spellings(
         mm="mm millimetres millimeters", cm="cm centimetres centimeters", m="m metres meters", inch="in inch inches"
     ),
+    in_one_word=r"\w*(?:rain|rainfall|precip|prcp)(mm|in)",
     in_prose=r"(?<![a-z/-])mm\b(?![/-](dd|yy))|millimet(re|er)s|\binch(es)?\b|\((in|cm|m)\)",
     possible=(0, 1900),
     believable=(0, 990),
@@ -146,6 +151,8 @@ def settle_unit(quantity: Quantity, table: Table, column: str, given: str | None
     above = [quantity.mentioned(html.unescape(line)) for line in table.preamble]
     if other := next((unit for unit in above if unit not in (None, usual)), None):
         doubt = f"the lines above the header mention {quantity.units[other].shown}"
+    if re.search(r"\bimperial\b|units\W+(us|english|standard)\b", " ".join(table.preamble), re.IGNORECASE):
+        doubt = "the lines above the header suggest that the units are not metric"
     if doubt:
         choices = ", ".join(f'"{unit}"' for unit in quantity.units)
         raise InputError(

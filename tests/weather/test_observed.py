@@ -73,6 +73,14 @@ def test_rain_labels(load, header, scale):
     np.testing.assert_allclose(load(daily(f"date,tmean,{header}".replace("tmean", "t_c"))).rain_mm / scale, RAIN)
 
 
+def test_cold_fahrenheit_is_known_by_any_hint(load, refusal):
+    freezing = daily("date,TEMPF,RAININ", [32] * 20, [1] * 20)
+    weather = load(freezing, temperature_column="TEMPF", rain_column="RAININ")
+    assert (weather.temperature_c[0], weather.rain_mm[0]) == (0, 25.4)
+    assert "not metric" in refusal(["Units: imperial", *daily(temperature=[32] * 20)])
+    assert "Fahrenheit" in refusal(daily("date,temp,rain (in)", [32] * 20))
+
+
 def test_doubtful_rain(refusal):
     assert "inches" in refusal(daily(rain=[round(value / 25.4 * 1.1, 2) for value in RAIN]))
     assert "tenths" in refusal(daily(rain=[value * 10 for value in RAIN]))

@@ -38,6 +38,8 @@ def read(tmp_path):
         PLAIN + ",,\nTotal,,24.75\nSource: field book\n",
         PLAIN.replace("B,", "trap,date,catch\nB,"),
         PLAIN.replace("catch\n", "catch\n,,(flies)\n"),
+        PLAIN.replace("catch\n", "catch\n,-,-\n"),
+        "Survey,north\n" + PLAIN.replace("trap", "trap (n°)").replace("catch", "catch (%)"),
     ],
 )
 def test_layouts(read, text, encoding):
@@ -70,7 +72,14 @@ def test_date_spellings(read, spelling):
 
 
 @pytest.mark.parametrize(
-    "text", ["YEAR,MO,DY\n2015,3,12\n", "year,doy\n2015,71\n", "date,n\n42075,1\n", "date,n\n1426118400,1\n"]
+    "text",
+    [
+        "YEAR,MO,DY\n2015,3,12\n",
+        "Year,Month,Date\n2015,3,12\n",
+        "year,doy\n2015,71\n",
+        "date,n\n42075,1\n",
+        "date,n\n1426118400,1\n",
+    ],
 )
 def test_dates_as_numbers(read, text):
     assert read(text).dates() == DATES[:1]
