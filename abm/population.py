@@ -1,0 +1,186 @@
+"""The store of every living insect's record."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm import sweeps
+from abm.draws import Counts
+from abm.limits import MOST_INSECTS, check_memory
+from abm.records import UNMATED
+from abm.sweeps import BLOCK, Rule
+from grids.errors import InputError
+
+Records = NDArray[Any]
+
+GROWTH = 1.125
+_LEAST_BLOCKS_PER_THREAD = 4
+_NONE_DONE = np.zeros(0, bool)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(os.cpu_count(), "vectorsim")
+
+
+class Population:
+    """Records packed at the start of one array, with a census by cell, class and genotype.
+
+    Rows change as insects die; ``id`` is what lasts. ``added - removed`` is always the number alive.
+    """
+
+    def __init__(self, dtype: np.dtype[Any], classify: Rule, shape: tuple[int, int, int], threads: int = 1) -> None:
+        self.threads = threads
+        self.added = 0
+        self.version = 0
+        """Rises whenever an insect comes or goes."""
+        self.on_moved: Callable[[], None] = lambda: None
+        self.store: Records = np.zeros(0, dtype)
+        self._classify = classify
+        self._size = 0
+        self._dead = 0
+        self._edited = False
+        self._census = np.zeros(shape, np.int64)
+        self._counted = 0
+        self._issued = np.zeros((shape[0], 2), np.int64)
+        self._issue_day = 0
+
+    def __len__(self) -> int:
+        if self._edited:
+            self._settle()
+        return self._size - self._dead
+
+    @property
+    def removed(self) -> int:
+        """How many insects have died or been taken out."""
+        return self.added - len(self)
+
+    @property
+    def records(self) -> Records:
+        """The living records, read-only, valid until an insect is added or the model steps."""
+        view = self._settle()
+        view.flags.writeable = False
+        return view
+
+    def edit(self) -> Records:
+        """The living records, to change at once and in bulk. Setting ``alive`` to false removes an insect."""
+        view = self._settle()
+        self._edited = True
+        self.touch()
+        return view
+
+    def rows(self) -> Records:
+        """The used rows as they lie, which may include insects removed since the last sweep."""
+        if self._edited:
+            self._settle()
+        return self.store[: self._size]
+
+    def touch(self, died: bool = False) -> None:
+        """Take note that a record was changed from outside a sweep."""
+        self._counted = 0
+        self._dead += died
+        self.version += died
+
+    def _settle(self) -> Records:
+        if self._dead or self._edited:
+            used = self.store[: self._size]
+            self._dead, self._edited = 0, False
+            if not used["alive"].all():
+                living = used[used["alive"]]
+                self.store[: len(living)] = living
+                self._shrink(len(living))
+                self.touch()
+        return self.store[: self._size]
+
+    def _shrink(self, size: int) -> None:
+        self.store["alive"][size : self._size] = False
+        self._size = size
+        self.version += 1
+        self.on_moved()
+
+    def reserve(self, size: int, day: int = 0) -> None:
+        """Make room for this many records, or say that the population is too large."""
+        if size <= len(self.store):
+            return
+        what = f"the population of {size:,} insects on day {day}"
+        remedy = "Check the parameters that limit its growth, or use a smaller area or smaller releases."
+        if size > MOST_INSECTS:
+            raise InputError(f"{what} is over the limit of {MOST_INSECTS:,}. {remedy}")
+        check_memory(size * GROWTH * self.store.itemsize, what, remedy)
+        larger = np.zeros(int(size * GROWTH) + 16, self.store.dtype)
+        larger[: self._size] = self.store[: self._size]
+        self.store = larger
+
+    def add(self, counts: Counts, day: int, sex: int, **fields: Any) -> Records:
+        """Add ``counts[cell]`` insects to each cell, in cell order, and return their records.
+
+        A field is one value for all of them, or an array with one for each.
+        """
+        if counts.shape != self._issued.shape[:1] or counts.dtype.kind != "i" or counts.min() < 0:
+            raise ValueError("counts must be one whole number, 0 or more, for each cell")
+        number = int(counts.sum())
+        if not number:
+            return self.store[:0]
+        self.reserve(self._size + number, day)
+        if day != self._issue_day:
+            self._issued[:], self._issue_day = 0, day
+        template = np.zeros(1, self.store.dtype)
+        own = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+        for name, value in {"alive": True, "mate": UNMATED, "sex": sex, **fields}.items():
+            if name not in own:
+                template[name] = value
+        new = self.store[self._size : self._size + number]
+        try:
+            sweeps.create(new, template, np.ascontiguousarray(counts, np.int64), self._issued, day)
+        except OverflowError as error:
+            raise InputError(f"{error}. Divide the area into more cells.") from None
+        for name, values in own.items():
+            new[name] = values
+        self._size += number
+        self.added += number
+        self.version += 1
+        return new
+
+    def census(self, world: Any) -> Counts:
+        """Living insects by cell, class and genotype. Read it; do not keep or change it."""
+        if not self._counted:
+            self._census[:] = 0
+        if self._counted < self._size:
+            sweeps.counter(self._classify)(self.store[self._counted : self._size], world, self._census)
+            self._counted = self._size
+        return self._census
+
+    def sweep(self, live: Rule, data: Any, world: Any, luck: int, events: Counts, done: Any = _NONE_DONE) -> None:
+        """Apply a rule to every record not marked in ``done``, drop the dead, and count the rest."""
+        if not self._size:
+            return
+        kernel = sweeps.sweeper(live, self._classify)
+        kept = np.zeros(-(-self._size // BLOCK), np.int64)
+        threads = max(1, min(self.threads, len(kept) // _LEAST_BLOCKS_PER_THREAD))
+        used = self.store[: self._size]
+
+        def share(thread: int, census: Counts, tallied: Counts) -> tuple[Counts, Counts]:
+            first, last = len(kept) * thread // threads, len(kept) * (thread + 1) // threads
+            rows = slice(first * BLOCK, last * BLOCK)
+            kernel(used[rows], done[rows], data, world, luck, census, tallied, kept[first:last])
+            return census, tallied
+
+        self._census[:] = 0
+        others = [
+            _pool(os.getpid()).submit(share, thread, np.zeros_like(self._census), np.zeros_like(events))
+            for thread in range(1, threads)
+        ]
+        share(0, self._census, events)
+        for other in others:
+            census, tallied = other.result()
+            self._census += census
+            events += tallied
+        self._counted = sweeps.close_gaps(used, kept)
+        self._dead, self._edited = 0, False
+        self._shrink(self._counted)
