@@ -15,6 +15,10 @@ AnySpecies = TypeVar("AnySpecies", bound=Species)
 
 _BUILT_IN = {
     "tsetse": "abm.tsetse",
+    "aedes": "abm.aedes",
+    "anopheles": "abm.anopheles",
+    "resistance": "abm.resistance",
+    "triatoma": "abm.triatoma",
 }
 _registered: dict[str, Species] = {}
 

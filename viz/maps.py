@@ -21,7 +21,7 @@ DENSITY_COLOURS = mpl.colormaps["viridis"].with_extremes(bad=style.BARRIER)
 CUT_COLOURS = ListedColormap(mpl.colormaps["Blues"](np.linspace(0.18, 1, 256))).with_extremes(
     bad=style.BARRIER, under="#E69F00"
 )
-_CUT_SCALE = Normalize(-0.1, 1)
+_LEAST_CUT = -0.1
 _MOST_BANDS = 60
 
 
@@ -125,10 +125,10 @@ def density_map(outcome: Outcome) -> Figure:
     panels = figure.subplots(*((len(layers), 1) if wide else (1, len(layers))), squeeze=False).ravel()
     for axes, (title, values, colours) in zip(panels, layers, strict=True):
         is_cut = colours is CUT_COLOURS
-        artist = draw_cells(axes, landscape, values, colours, _CUT_SCALE if is_cut else Normalize(0, top))
+        artist = draw_cells(axes, landscape, values, colours, Normalize(_LEAST_CUT, 1) if is_cut else Normalize(0, top))
         for region in setup.regions[1:]:
             draw_zone(axes, landscape, region.cells)
-        rose = is_cut and bool((values < _CUT_SCALE.vmin).any())
+        rose = is_cut and bool((values < _LEAST_CUT).any())
         bar = figure.colorbar(
             artist, ax=axes, shrink=0.85, aspect=8 if wide else 24, extend="min" if rose else "neither"
         )
@@ -162,6 +162,10 @@ def distance_by_time(outcome: Outcome) -> Figure | None:
     cells = np.flatnonzero(np.isfinite(distance) & (setup.landscape.habitat > 0))
     if len(cells) < 2:
         return None
+    if outcome.has_plan and distance[cells].min() < 0:  # leave out the far country that the plan never reaches
+        lost = outcome.lead.untreated.frames - outcome.lead.treated.frames
+        felt = cells[(lost.mean(axis=0) > 0.02 * outcome.lead.untreated.frames.mean(axis=0))[cells]]
+        cells = cells[distance[cells] <= 2 * np.quantile([0, *distance[felt]], 0.98) + 8 * step]
     step *= np.ceil((np.ptp(distance[cells]) / step + 1) / (_MOST_BANDS + 1))
     band = np.floor(distance[cells] / step).astype(int)
     edges = np.arange(band.min(), band.max() + 2) * step
@@ -180,9 +184,9 @@ def distance_by_time(outcome: Outcome) -> Figure | None:
     axes = figure.subplots()
     days = frame_days(setup)
     day_edges = style.times(setup.clock, [days[0], *(days[1:] + days[:-1]) / 2, days[-1]])
-    colours, scale = (CUT_COLOURS, _CUT_SCALE) if outcome.has_plan else (DENSITY_COLOURS, Normalize(0))
+    colours, scale = (CUT_COLOURS, Normalize(_LEAST_CUT, 1)) if outcome.has_plan else (DENSITY_COLOURS, Normalize(0))
     mesh = axes.pcolormesh(day_edges, edges / length_m, values, cmap=colours, norm=scale)
-    rose = outcome.has_plan and bool((values < _CUT_SCALE.vmin).any())
+    rose = outcome.has_plan and bool((values < _LEAST_CUT).any())
     style.number_axis(figure.colorbar(mesh, extend="min" if rose else "neither").ax.yaxis, share=outcome.has_plan)
     if edges[0] < 0:
         axes.axhline(0, color=style.PLAN, lw=1.2)

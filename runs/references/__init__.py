@@ -1,0 +1,1 @@
+"""Published and reference figures, one module for each model, with the means to recompute them."""
