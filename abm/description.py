@@ -40,6 +40,8 @@ class Description:
     """The output that reports lead with, if it is not the first."""
     survivors: ClassVar[tuple[str, ...]] = ()
     """The counts from which the population could come back. It is eliminated when all are 0."""
+    survivors_noun: ClassVar[str] = "The population"
+    """What it is that dies out when they do."""
     carried: ClassVar[tuple[str, ...]] = ()
     """The model's array attributes, other than the records, that last from one day to the next."""
 

@@ -122,7 +122,9 @@ def _read(path: Path, layer: str | None) -> tuple[dict[str, Any], NDArray[Any], 
             if (layer is None and len(layers) > 1) or (layer is not None and layer not in layers):
                 problem = "has several layers" if layer is None else f"has no layer '{layer}'"
                 raise InputError(f"{path} {problem}. {suggest(layer, layers)}", "layer")
-            about, _, shapes, columns = pyogrio.raw.read(source, layer=layer or next(iter(layers), None), force_2d=True)
+            if suffix == ".gpkg":  # its first layer may be a table with no shapes
+                layer = layer or next(iter(layers), None)
+            about, _, shapes, columns = pyogrio.raw.read(source, layer=layer, force_2d=True)
             if shapes is not None and suffix == ".shp" and any(shape is None for shape in shapes):
                 _check_whole(path)
             return about, shapely.from_wkb([] if shapes is None else shapes, on_invalid="fix"), columns

@@ -41,7 +41,7 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
     for column in table.select_dtypes(include=["object", "string"]):
         table[column] = pd.to_datetime(table[column]) if column == "date" else table[column].str.removeprefix("'")
     return table.rename(columns=lambda name: name.removeprefix("'"))

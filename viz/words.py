@@ -64,20 +64,22 @@ def answer(outcome: Outcome) -> list[str]:
 
 
 def _elimination(outcome: Outcome) -> Iterator[str]:
-    fate, clock = outcome.elimination(), outcome.setup.clock
-    if fate is None:
+    fate, clock, noun = outcome.elimination(), outcome.setup.clock, outcome.setup.species.survivors_noun
+    if fate is None or not (outcome.has_plan or fate.eliminated):
         return
-    runs = f"{fate.eliminated} of {fate.replicates} runs"
     if fate.first_day is None or fate.median_day is None or fate.last_day is None:
-        yield f"The population is not eliminated ({runs}; the chance is below {percent(fate.high)}, at 95% confidence)."
+        yield (
+            f"{noun} dies out in none of {fate.replicates} run(s), so the chance of its elimination is below "
+            f"{percent(fate.high)}, at 95% confidence."
+        )
         return
     yield (
-        f"The chance of elimination is {percent(fate.chance)} ({runs}; 95% interval {percent(fate.low)} to "
-        f"{percent(fate.high)}). It comes around {clock.name(fate.median_day)} "
-        f"(earliest {clock.name(fate.first_day)}, latest {clock.name(fate.last_day)})."
+        f"{noun} dies out in {fate.eliminated} of {fate.replicates} run(s), so the chance of its elimination is "
+        f"{percent(fate.chance)} (95% interval {percent(fate.low)} to {percent(fate.high)}). That comes around "
+        f"{clock.name(fate.median_day)} (earliest {clock.name(fate.first_day)}, latest {clock.name(fate.last_day)})."
     )
     if outcome.has_plan and (natural := outcome.elimination(treated=False)) and natural.eliminated:
-        yield f"Even untreated, the population dies out in {natural.eliminated} of {natural.replicates} runs."
+        yield f"Even untreated, it dies out in {natural.eliminated} of them."
 
 
 def warnings(outcome: Outcome) -> list[str]:
@@ -121,7 +123,8 @@ def verdict(outcome: Outcome) -> str | None:
         needed = found.replicates_needed
         text += f" About {needed:,} replicates should settle it." if needed else " Run more replicates."
     if found.word != AGREES and (fate := outcome.elimination()) and fate.median_day is not None:
-        text += f" The agents died out in {percent(fate.chance)} of runs, which the equations never do."
+        noun = outcome.setup.species.survivors_noun
+        text += f" {noun} died out in {percent(fate.chance)} of runs, which it never does in the equations."
     elif found.word == DIFFERS and not outcome.agents_only:
         text += " Where a cell holds few insects, chance and uneven crowding matter, and only the agents have them."
     if rare := [place(check) for check in found.checks if check.status == TOO_RARE]:
