@@ -252,6 +252,12 @@ class VectorModel(Description, mesa.Model):
         """Every agent. Looking through it makes an object for each insect, which takes time and memory."""
         return self._roster.agent_set()
 
+    def insect(self, unique_id: int) -> Insect:
+        """The agent of the living insect with this id, without making all the others."""
+        for agent in self._roster.at(self.population.rows()["id"] == unique_id):
+            return agent
+        raise KeyError(f"no living insect has the id {unique_id}")
+
     @property
     def agents_by_type(self) -> dict[type, AgentSet]:
         """The agents of each class."""

@@ -47,10 +47,10 @@ def frame_days(setup: Setup) -> Integers:
 class Recorder:
     """Takes down a run's counts, one day at a time."""
 
-    def __init__(self, setup: Setup, cells_every: int = 0) -> None:
+    def __init__(self, setup: Setup, cells_every: int = 0, frames: bool = True) -> None:
         self._setup, self._cells_every = setup, cells_every
         self._outputs = setup.species.outputs(setup)
-        self._frame_days = set(frame_days(setup).tolist())
+        self._frame_days = set(frame_days(setup).tolist() if frames else ())
         self._names: list[str] = []
         self._totals: list[Any] = []
         self._frames: list[Any] = []

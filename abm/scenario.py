@@ -10,7 +10,7 @@ from pydantic import PrivateAttr
 from abm.clock import Clock
 from abm.limits import MOST_REPLICATES, MOST_STEPS
 from abm.species import Species, find_species, parse_intervention
-from grids.declared import Date, Declared, declare
+from grids.declared import Date, Declared, declare, plain_data
 from grids.errors import InputError, listed, within
 from grids.spaces import parse_space
 
@@ -130,7 +130,7 @@ class Scenario(Declared):
 
     def table(self, place: Callable[[Path], str] = str) -> dict[str, Any]:
         """Every value in force, as plain data. ``place`` says how to write each file's path."""
-        plain = _plain(self, place)
+        plain = plain_data(self, place)
         if self.end is None:
             plain[f"{self.clock.unit}s"] = self.clock.steps
         if self.clock.start is not None:
@@ -205,12 +205,3 @@ def _changed(holder: Any, path: list[str], value: Any, done: list[str]) -> Any:
     if opened[part] is None:
         del opened[part]
     return opened
-
-
-def _plain(value: Any, place: Callable[[Path], str]) -> Any:
-    if isinstance(value, Declared):
-        kind = {"kind": value.kind} if hasattr(value, "kind") else {}
-        return kind | {name: _plain(item, place) for name, item in value if item is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(item, place) for item in value]
-    return place(value) if isinstance(value, Path) else value

@@ -5,7 +5,7 @@ Validation, the commented scenario files, the report and the reference tables al
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
@@ -125,6 +125,16 @@ class Declared(BaseModel):
                     yield item
                 elif isinstance(item, Declared):
                     yield from item.files()
+
+
+def plain_data(value: Any, place: Callable[[Path], str] = str) -> Any:
+    """Declared values as dictionaries and lists, without the unset ones. ``place`` says how to write a path."""
+    if isinstance(value, Declared):
+        kind = {"kind": value.kind} if hasattr(value, "kind") else {}
+        return kind | {name: plain_data(item, place) for name, item in value if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain_data(item, place) for item in value]
+    return place(value) if isinstance(value, Path) else value
 
 
 def _explain(cls: type[Declared], error: ValidationError) -> InputError:

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from runs.commands import compare, run, solve
     from runs.folders import load_results
     from runs.results import Results
+    from runs.viewing import view
 
 # Names are imported on first use, so that `vectorsim --help` loads nothing heavy.
 _HOMES = {
@@ -19,9 +20,20 @@ _HOMES = {
     "new_scenario": "bundled",
     "run": "commands",
     "solve": "commands",
+    "view": "viewing",
 }
 
-__all__ = ["Results", "compare", "list_scenarios", "load_results", "load_scenario", "new_scenario", "run", "solve"]
+__all__ = [
+    "Results",
+    "compare",
+    "list_scenarios",
+    "load_results",
+    "load_scenario",
+    "new_scenario",
+    "run",
+    "solve",
+    "view",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -61,8 +61,9 @@ def _dated(table: pd.DataFrame, setup: Setup) -> pd.DataFrame:
     return table
 
 
-def _daily(outcome: Outcome, ensemble: Ensemble, region: int, stochastic: bool) -> pd.DataFrame:
-    days = np.arange(outcome.setup.clock.steps + 1)
+def daily_table(outcome: Outcome, ensemble: Ensemble, region: int, stochastic: bool) -> pd.DataFrame:
+    """The outputs of each replicate and day, in one region."""
+    days = np.arange(ensemble.series[outcome.outputs[0].name].shape[1])
     columns: dict[str, Any] = {"replicate": np.repeat(np.arange(ensemble.replicates), len(days))} if stochastic else {}
     columns[outcome.setup.clock.unit] = np.tile(days, ensemble.replicates)
     for output in outcome.outputs:
@@ -81,8 +82,8 @@ def tables_of(outcome: Outcome) -> dict[str, pd.DataFrame]:
             continue
         stochastic = name == "agents"
         for suffix, ensemble in (("", arms.treated), ("_untreated", arms.untreated))[: 1 + outcome.has_plan]:
-            tables[name + suffix] = _daily(outcome, ensemble, 0, stochastic)
-            zones = {zone: _daily(outcome, ensemble, zone, stochastic) for zone in range(1, len(setup.regions))}
+            tables[name + suffix] = daily_table(outcome, ensemble, 0, stochastic)
+            zones = {zone: daily_table(outcome, ensemble, zone, stochastic) for zone in range(1, len(setup.regions))}
             if zones:
                 tables[f"{name}{suffix}_zones"] = _stacked(zones, "zone")
         for extra, parts in arms.treated.tables.items():

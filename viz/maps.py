@@ -43,26 +43,29 @@ def _lines(landscape: Landscape, cells: Any) -> list[Floats]:
     return [line for cell in cells for line in (landscape.outlines or [])[cell]]
 
 
+def recolour(artist: Any, landscape: Landscape, values: Floats) -> None:
+    """Give the artist from :func:`draw_cells` new values."""
+    values = np.where(landscape.habitat > 0, values, np.nan)
+    if landscape.outlines is None:
+        values = values.reshape(_raster_shape(landscape)[::-1])
+    elif landscape.length_m is not None:
+        values = np.repeat(values, [len(lines) for lines in landscape.outlines])
+    artist.set_array(np.ma.masked_invalid(values))
+
+
 def draw_cells(axes: Axes, landscape: Landscape, values: Floats, colours: Any, scale: Normalize) -> Any:
     """Colour each cell by its value, and return the artist."""
-    values = np.where(landscape.habitat > 0, values, np.nan)
     artist: Any
     if landscape.outlines is None:
-        width, height = _raster_shape(landscape)
-        east, north = cell_size(landscape) * (width, height)
-        image = values.reshape(height, width)
-        artist = axes.imshow(image, colours, scale, origin="lower", extent=(0, east, 0, north), interpolation="nearest")
+        east, north = cell_size(landscape) * _raster_shape(landscape)
+        artist = axes.imshow([[0]], colours, scale, origin="lower", extent=(0, east, 0, north), interpolation="nearest")
     elif landscape.length_m is not None:
-        each = np.repeat(values, [len(lines) for lines in landscape.outlines])
         lines = _lines(landscape, range(len(landscape)))
-        artist = LineCollection(lines, array=each, cmap=colours, norm=scale, lw=2.6, capstyle="round", zorder=2)
-        axes.add_collection(artist)
+        artist = axes.add_collection(LineCollection(lines, cmap=colours, norm=scale, lw=2.6, capstyle="round"))
     else:
-        rings = [
-            Path.make_compound_path(*(Path(ring, closed=True) for ring in parcel)) for parcel in landscape.outlines
-        ]
-        artist = PathCollection(rings, array=values, cmap=colours, norm=scale, edgecolors="white", lw=0.5)
-        axes.add_collection(artist)
+        shapes = [Path.make_compound_path(*(Path(ring, closed=True) for ring in rings)) for rings in landscape.outlines]
+        artist = axes.add_collection(PathCollection(shapes, cmap=colours, norm=scale, edgecolors="white", lw=0.5))
+    recolour(artist, landscape, values)
     axes.autoscale_view()
     axes.set_aspect("auto" if landscape.kind == "chain" else "equal")
     axes.set_axis_off()

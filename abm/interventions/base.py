@@ -1,5 +1,6 @@
 """What every intervention has: when, where, and a way to act."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
@@ -41,6 +42,8 @@ class Intervention(Declared):
     """The pressures it sets and the abilities it counts on. A species that does not offer them all refuses it."""
     timing: ClassVar[Timing] = "steady"
     has_equations: ClassVar[bool] = True
+    example: ClassVar[Mapping[str, Any]] = {}
+    """Values for the keys that have no default, which the viewer starts a new one with."""
 
     name: str | None = declare(None, "A name for reports")
     start: Moment | None = declare(None, "First day, as a date or a day number; by default day 0")

@@ -1,7 +1,7 @@
 """Interventions that work on every species whose biology allows them."""
 
 import math
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -25,6 +25,7 @@ class SterileMales(Intervention):
     kind = "sterile_males"
     needs = frozenset({"sterile_males"})
     timing = "pulse"
+    example: ClassVar = {"per_ha": 100, "every_days": 7}
 
     per_ha: float | None = declare(None, "Males in each release", "per ha", ge=0, le=1e9)
     per_km2: float | None = declare(None, "Males in each release, in place of per_ha", "per km²", ge=0, le=1e11)
@@ -75,6 +76,7 @@ class MarkRelease(Intervention):
     needs = frozenset({"marking"})
     timing = "pulse"
     has_equations = False
+    example: ClassVar = {"where": {"first": 0, "last": 0}}
 
     count: int = declare(1000, "Insects in each release, shared equally among the zone's cells", ge=1, le=1e9)
     sex: Literal["female", "male"] = declare("female", "Their sex")
@@ -99,6 +101,7 @@ class Traps(Intervention):
 
     kind = "traps"
     needs = frozenset({"catch"})
+    example: ClassVar = {"daily_catch": 0.01}
 
     daily_catch: float | None = declare(None, "Share of a cell's insects caught", "per day", ge=0, le=1)
     sampled_m2_per_day: float | None = declare(

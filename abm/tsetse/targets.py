@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -22,6 +22,7 @@ class Targets(Intervention):
 
     kind = "targets"
     needs = frozenset({"target_kill"})
+    example: ClassVar = {"daily_kill": 0.04}
 
     daily_kill: float | None = declare(None, "Share of adults that new targets kill", "per day", ge=0, le=1)
     per_km: float | None = declare(None, "Targets along the river, in place of daily_kill", "per km", ge=0, le=1e4)

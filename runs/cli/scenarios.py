@@ -97,3 +97,16 @@ def solve(
     # The hidden options change nothing here. They let one set of options serve all three commands.
     folder = out or default_folder(scenario, "solve")
     show(runs.solve(scenario, out=folder, force=force, set=changes(set_), cells_every=cells_every, seed=seed))
+
+
+@app.command()
+def view(
+    scenario: Annotated[str, typer.Argument(help="A bundled name or a TOML file.")] = "tsetse-targets",
+    port: Annotated[int, typer.Option(help="The port to listen on; 0 takes any free one.")] = 8765,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
+    seed: Seed = None,
+    set_: Set = None,
+) -> None:
+    """Watch the insects, and the equations beside them, in the browser."""
+    runs.view(scenario, set=changes(set_), seed=seed, port=port, host=host, open_browser=not no_open)
