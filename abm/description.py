@@ -38,6 +38,14 @@ class Description:
     """Days of rain needed before day 0; ``None`` where the model takes no weather."""
     featured: ClassVar[str | None] = None
     """The output that reports lead with, if it is not the first."""
+    goal: ClassVar[str] = "overall_reduction"
+    """The measure that sweeps show and the best start maximises, unless told otherwise."""
+    ranked_by: ClassVar[str] = "overall_reduction"
+    """The measure that ranks plans. It must be fair between plans of different timing."""
+    effort_goal: ClassVar[str] = "final_reduction"
+    """The cut that a least effort must reach, and that sensitivity is led by."""
+    follow_up_days: ClassVar[int] = 0
+    """Days after a plan that ``goal`` needs to see, to which the search for the best start lengthens the run."""
     survivors: ClassVar[tuple[str, ...]] = ()
     """The counts from which the population could come back. It is eliminated when all are 0."""
     survivors_noun: ClassVar[str] = "The population"
@@ -61,6 +69,17 @@ class Description:
         return (*cls.own_outputs(setup), alleles)
 
     @classmethod
+    def leading_output(cls, setup: Setup) -> Output:
+        """The output that reports and the viewer lead with."""
+        outputs = cls.outputs(setup)
+        return next((output for output in outputs if output.name == cls.featured), outputs[0])
+
+    @classmethod
+    def tracked(cls, setup: Setup) -> object:
+        """Anything that the plan makes even an untreated run keep, such as males that are otherwise left out."""
+        return None
+
+    @classmethod
     def measures(cls, setup: Setup) -> tuple[Measure, ...]:
         """The numbers that sum up a plan's effect."""
         main = cls.outputs(setup)[0]
@@ -69,6 +88,11 @@ class Description:
     @classmethod
     def advice(cls, setup: Setup) -> list[str]:
         """Sentences that a reader of this scenario's report should have in mind."""
+        return []
+
+    @classmethod
+    def cautions(cls, setup: Setup) -> list[str]:
+        """Signs that the scenario is not what was meant. Reports and the terminal give them as warnings."""
         return []
 
     @classmethod

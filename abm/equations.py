@@ -38,6 +38,11 @@ class Equations:
             self.cull(1 - today.pressures["catch"])
         self.day += 1
 
+    def stride(self, most_days: int) -> dict[str, Floats]:
+        """Step at least one day, and return the counts by day and cell. Override it to take many days at once."""
+        self.step()
+        return {name: values[None] for name, values in self.count().items()}
+
     def advance(self, today: Today) -> None:
         """Move the state on by the species' own day."""
         raise NotImplementedError

@@ -11,6 +11,7 @@ from grids.declared import declare
 from grids.landscape import Floats
 
 MOST_COUNTED = 255
+DRAW_RANGE = 2**32
 TABLE_S2 = "Read et al. 2009, Table S2"
 
 
@@ -51,6 +52,12 @@ def mosquito_record(**own_fields: str) -> np.dtype[Any]:
 
 
 @rule
+def two_draws(luck: int) -> tuple[int, int]:
+    """Two whole numbers below ``DRAW_RANGE``, from the halves of her luck. They cost nothing, so take them once."""
+    return (luck >> 32) & (DRAW_RANGE - 1), luck & (DRAW_RANGE - 1)
+
+
+@rule
 def take_blood_meal(female: Record, host: float, human_share: float, parasite: Parasite) -> bool:
     """Feed once, and say whether it was an infectious bite on a person.
 
@@ -63,7 +70,7 @@ def take_blood_meal(female: Record, host: float, human_share: float, parasite: P
     return infectious_bite
 
 
-def failures(draws: Floats, chance: float) -> Floats:
+def _failures(draws: Floats, chance: float) -> Floats:
     """For each uniform draw, the number of failures before the first success."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.floor(np.log1p(-draws) / np.log1p(-chance)) if chance > 0 else np.full(len(draws), np.inf)
@@ -72,4 +79,4 @@ def failures(draws: Floats, chance: float) -> Floats:
 def give_history(females: Any, cycles: Floats, draws: Floats, chance_per_meal: float) -> None:
     """Give the females of day 0 these numbers of meals, and the infections that they would have got from them."""
     females["cycles"] = np.minimum(cycles, MOST_COUNTED)
-    females["infection"] = np.clip(cycles - failures(draws, chance_per_meal), 0, MOST_COUNTED)
+    females["infection"] = np.clip(cycles - _failures(draws, chance_per_meal), 0, MOST_COUNTED)

@@ -129,7 +129,10 @@ class VectorModel(Description, mesa.Model):
         self.step_agents()
         self._step_own_behaviours()
         self._sweep_the_rest()
-        self.end_day()
+        try:
+            self.end_day()
+        except OverflowError as error:
+            raise InputError(f"{error}, on {self.setup.clock.name(self.day)}. Check what limits its growth.") from None
         if (survival := self.setup.shared_survival(self.today)) is not None:
             self.apply(_face_exposure, survival)
         if "catch" in self.today.pressures:

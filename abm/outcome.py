@@ -20,6 +20,11 @@ _LEAST_RISE = 0.01
 _LEAST_OF_PEAK = 0.05
 
 
+def alive_by_day(series: Series, setup: Setup) -> Any:
+    """Whether there is anything left that the population could come back from."""
+    return np.sum([series[name] for name in setup.species.survivors], axis=0) > 0
+
+
 class Ensemble:
     """Replicates of one arm. ``series`` is by replicate, day and region; equations are an ensemble of one."""
 
@@ -175,7 +180,7 @@ class Outcome:
         if self.agents is None or not self.setup.species.survivors:
             return None
         series = (self.agents.treated if treated else self.agents.untreated).series
-        present = np.sum([series[name][:, :, 0] for name in self.setup.species.survivors], axis=0) > 0
+        present = alive_by_day(series, self.setup)[:, :, 0]
         days = sorted(int(np.flatnonzero(run).max(initial=-1)) + 1 for run in present if not run[-1])
         low, high = binomtest(len(days), len(present)).proportion_ci(method="wilson")
         when = (days[0], days[(len(days) - 1) // 2], days[-1]) if days else (None, None, None)

@@ -156,6 +156,16 @@ class Plan:
                 scheduled.what.apply(Action(today, self.landscape, scheduled.cells, *progress))
         return today
 
+    def quiet_days(self, day: int, most: int) -> int:
+        """For how many days from this one, up to ``most``, no intervention acts."""
+        for scheduled in self.scheduled:
+            rounds = scheduled.rounds
+            if scheduled.progress(day):
+                return 0
+            if coming := rounds[max(-((rounds.start - day) // rounds.step), 0) :]:
+                most = min(most, coming[0] - day)
+        return most
+
     def uses(self, *abilities: str) -> bool:
         """Whether any intervention needs one of these pressures or abilities."""
         return any(scheduled.what.uses().intersection(abilities) for scheduled in self.scheduled)

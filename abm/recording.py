@@ -17,6 +17,7 @@ from grids.landscape import Floats, Integers
 
 _MOST_FRAMES = 120
 _MOST_FRAME_VALUES = 2_000_000
+_MOST_STRIDE_VALUES = 50_000
 
 
 @dataclass(frozen=True)
@@ -52,22 +53,28 @@ class Recorder:
         self._outputs = setup.species.outputs(setup)
         self._frame_days = set(frame_days(setup).tolist() if frames else ())
         self._names: list[str] = []
+        self._days = 0
         self._totals: list[Any] = []
         self._frames: list[Any] = []
         self._cells: list[pd.DataFrame] = []
 
     def record(self, counts: Mapping[str, Any]) -> None:
-        """Add the next day."""
-        day, self._names = len(self._totals), self._names or list(counts)
-        values = np.array([counts[name] for name in self._names], float)
-        zones = [values[:, region.cells].sum(axis=1) for region in self._setup.regions[1:]]
-        self._totals.append([values.sum(axis=1), *zones])
-        if day in self._frame_days:
-            self._frames.append(counts[self._outputs[0].name].astype(np.float32))
-        if self._cells_every and day % self._cells_every == 0:
-            x, y = self._setup.landscape.map_xy.T
-            place = {self._setup.clock.unit: day, "cell": np.arange(len(x)), "x": x, "y": y}
-            self._cells.append(pd.DataFrame(place | self._with_derived(dict(counts), shown_only=True)))
+        """Add the next day, from counts by cell, or the next several, from counts by day and cell."""
+        self._names = self._names or list(counts)
+        values = np.array([counts[name] for name in self._names])
+        values = values.reshape(len(values), -1, values.shape[-1])
+        zones = [values[:, :, region.cells].sum(axis=2) for region in self._setup.regions[1:]]
+        self._totals.append(np.array([values.sum(axis=2), *zones], float))
+        days = range(self._days, self._days + values.shape[1])
+        self._days = days.stop
+        for place, day in enumerate(days if self._frame_days or self._cells_every else ()):
+            if day in self._frame_days:
+                self._frames.append(values[self._names.index(self._outputs[0].name), place].astype(np.float32))
+            if self._cells_every and day % self._cells_every == 0:
+                x, y = self._setup.landscape.map_xy.T
+                where = {self._setup.clock.unit: day, "cell": np.arange(len(x)), "x": x, "y": y}
+                each = {name: np.atleast_2d(counts[name])[place] for name in self._names}
+                self._cells.append(pd.DataFrame(where | self._with_derived(each, shown_only=True)))
 
     def _with_derived(self, series: dict[str, Any], shown_only: bool = False) -> dict[str, Any]:
         for output in self._outputs:
@@ -77,8 +84,8 @@ class Recorder:
 
     def track(self) -> Track:
         """The run so far."""
-        totals = np.array(self._totals)
-        series = self._with_derived({name: totals[:, :, column] for column, name in enumerate(self._names)})
+        totals = np.concatenate(self._totals, axis=2)
+        series = self._with_derived({name: totals[:, column].T for column, name in enumerate(self._names)})
         for name, values in series.items():
             if len(broken := np.flatnonzero(~np.isfinite(values).all(axis=1))):
                 when = self._setup.clock.name(broken[0])
@@ -93,11 +100,12 @@ def run_agents(
     threads: int = 1,
     extras: Extras = Extras(),
     on_step: Callable[[], None] | None = None,
+    frames: bool = True,
 ) -> Track:
     """One replicate, from day 0 to the end."""
     with within(file=setup.scenario.origin):
         model = setup.species(setup, replicate=replicate, threads=threads)
-        recorder = Recorder(setup, extras.cells_every)
+        recorder = Recorder(setup, extras.cells_every, frames)
         recorder.record(model.all_counts())
         for _ in range(setup.clock.steps):
             model.step()
@@ -111,18 +119,17 @@ def run_agents(
     return track
 
 
-def run_equations(setup: Setup, cells_every: int = 0) -> Track:
+def run_equations(setup: Setup, cells_every: int = 0, frames: bool = True) -> Track:
     """The deterministic twin, from day 0 to the end."""
     with within(file=setup.scenario.origin):
         twin = setup.species.equations_class
         if (reason := setup.why_no_equations()) or twin is None:
             raise InputError(f"there is nothing to solve: {reason}. Use `run` for the agents alone.")
         check_memory(twin.bytes_needed(setup), "the equations", "Use fewer cells, or `run` for the agents alone.")
-        equations, recorder = twin(setup), Recorder(setup, cells_every)
+        equations, recorder = twin(setup), Recorder(setup, cells_every, frames)
         recorder.record(equations.count())
-        for _ in range(setup.clock.steps):
-            equations.step()
-            recorder.record(equations.count())
+        while days_left := setup.clock.steps - equations.day:
+            recorder.record(equations.stride(min(days_left, 1 + _MOST_STRIDE_VALUES // len(setup.landscape))))
         return recorder.track()
 
 

@@ -132,6 +132,8 @@ def plain_data(value: Any, place: Callable[[Path], str] = str) -> Any:
     if isinstance(value, Declared):
         kind = {"kind": value.kind} if hasattr(value, "kind") else {}
         return kind | {name: plain_data(item, place) for name, item in value if item is not None}
+    if isinstance(value, dict):
+        return {name: plain_data(item, place) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain_data(item, place) for item in value]
     return place(value) if isinstance(value, Path) else value

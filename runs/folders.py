@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from abm.scenario import Scenario
 from abm.scenario_files import scenario_text
 from grids.errors import InputError, listed
 from grids.maps import companions
-from grids.text import read_text
+from grids.text import read_text, require_file
 from runs.results import FORMAT, Results, versions
 
 SUMMARY = "summary.json"
@@ -28,7 +28,7 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """A table as CSV. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
 
     def as_text(value: Any) -> Any:
@@ -37,7 +37,7 @@ def csv_text(table: pd.DataFrame) -> str:
     safe = table.copy(deep=False)
     for column in table.select_dtypes(include=["object", "string"]):
         safe[column] = table[column].map(as_text)
-    return safe.rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+    return safe.rename(columns=as_text).to_csv(index=False, header=header, lineterminator="\n")
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
@@ -47,6 +47,24 @@ def _read_csv(path: Path) -> pd.DataFrame:
     return table.rename(columns=lambda name: name.removeprefix("'"))
 
 
+class _StoredTables(Mapping[str, pd.DataFrame]):
+    """Tables in hand, and others that stay on disk until they are asked for."""
+
+    def __init__(self, folder: Path, held: Mapping[str, pd.DataFrame], on_disk: Iterable[str]) -> None:
+        self._folder, self._tables = folder, {**held, **dict.fromkeys(on_disk)}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if self._tables[name] is None:
+            self._tables[name] = _read_csv(self._folder / f"{name}.csv")
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+
 class Folder:
     """Where one command's results will go. Making one checks that they may, and writes nothing.
 
@@ -54,18 +72,30 @@ class Folder:
     ``request`` is whatever else decides the results: the same request may replace its own earlier results.
     """
 
-    def __init__(self, path: str | Path, scenario: Scenario, request: Any, force: bool = False) -> None:
+    def __init__(
+        self,
+        path: str | Path,
+        scenario: Scenario,
+        request: Any,
+        force: bool = False,
+        others: Iterable[Scenario] = (),
+        files: Iterable[Path] = (),
+    ) -> None:
         self.path, self._force = Path(path), force
         self._copies: dict[str, Path] = {}
-        self._scenario_text = scenario_text(scenario, self._place)
+        scenarios = {"scenario.toml": scenario} | {f"plan-{n}.toml": other for n, other in enumerate(others, 1)}
+        self._scenarios = {name: scenario_text(described, self._place) for name, described in scenarios.items()}
+        for file in files:
+            require_file(file)
+            self._place(file)
         self._inputs = {name: file_hash(source) for name, source in self._copies.items()}
-        self._own_files = {Path(scenario.origin).resolve(), *self._copies.values()}
-        described = [self._scenario_text, self._inputs, request, versions()["vectorsim"]]
+        self._own_files = {*(Path(one.origin).resolve() for one in scenarios.values()), *self._copies.values()}
+        described = [self._scenarios, self._inputs, request, versions()["vectorsim"]]
         self.identity = hashlib.sha256(json.dumps(described, default=str).encode()).hexdigest()
         existing = next(folder for folder in (self.path, *self.path.resolve().parents) if folder.exists())
         if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
             raise InputError(f"{existing} is not a folder that can be written to. Choose another with --out.")
-        self._claim([SUMMARY, "scenario.toml", "report.html", "agents.csv", "equations.csv", *self._copies])
+        self._claim([SUMMARY, *self._scenarios, "report.html", "agents.csv", "equations.csv", *self._copies])
 
     def _place(self, file: Path) -> str:
         source = file.resolve()
@@ -95,15 +125,18 @@ class Folder:
             raise InputError(f"{self.path} holds other files with the results' names: {listed(strangers)}. {remedy}")
         return files
 
-    def write(self, results: Results, pages: Mapping[str, str]) -> Results:
+    def write(
+        self, results: Results, pages: Mapping[str, str], streamed: Mapping[str, Iterable[pd.DataFrame]] | None = None
+    ) -> Results:
         """Write everything beside the folder's old contents first, so that a full disk loses none of them."""
-        names = [*(f"{name}.csv" for name in results.tables), *pages, "scenario.toml", *self._copies]
+        parts = {name: [table] for name, table in results.tables.items()} | dict(streamed or {})
+        names = [*(f"{name}.csv" for name in parts), *pages, *self._scenarios, *self._copies]
         outdated = set(self._claim([*names, SUMMARY])) - {*names, SUMMARY}
         summary = results.summary | {"inputs": self._inputs, "identity": self.identity, "files": names}
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(prefix=".writing-", dir=self.path) as scratch:
-                self._stage(Path(scratch), results, {**pages, SUMMARY: _json(summary)})
+                self._stage(Path(scratch), parts, {**pages, SUMMARY: _json(summary)})
                 for name in (*names, SUMMARY):
                     (self.path / name).parent.mkdir(parents=True, exist_ok=True)
                     os.replace(Path(scratch, name), self.path / name)
@@ -113,12 +146,14 @@ class Folder:
                     (self.path / name).unlink(missing_ok=True)
         except OSError as error:
             raise InputError(f"cannot write to {self.path}: {error.strerror}. Choose another --out.") from None
-        return Results(summary, results.tables, self.path)
+        return Results(summary, _StoredTables(self.path, results.tables, streamed or ()), self.path)
 
-    def _stage(self, scratch: Path, results: Results, pages: Mapping[str, str]) -> None:
-        for name, table in results.tables.items():
-            (scratch / f"{name}.csv").write_bytes(csv_text(table).encode())
-        for name, text in {**pages, "scenario.toml": self._scenario_text}.items():
+    def _stage(self, scratch: Path, tables: Mapping[str, Iterable[pd.DataFrame]], pages: Mapping[str, str]) -> None:
+        for name, parts in tables.items():
+            with (scratch / f"{name}.csv").open("wb") as file:
+                for place, part in enumerate(parts):
+                    file.write(csv_text(part, header=place == 0).encode())
+        for name, text in {**pages, **self._scenarios}.items():
             (scratch / name).write_bytes(text.encode())
         for name, source in self._copies.items():
             (scratch / name).parent.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,6 @@
 """Running a scenario's replicates and equations, each with its untreated partner."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from abm.limits import check_memory, usable_memory
@@ -9,12 +8,11 @@ from abm.outcome import Arms, Ensemble
 from abm.recording import Extras, Track, run_agents, run_equations
 from abm.setup import Setup
 from grids.errors import InputError, within
-from runs.workers import core_count, spread
+from runs.workers import check_count, core_count, open_workers
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done."""
 
-MOST_WORKERS = 256
 _MOST_EXTRA_ROWS = 50_000_000
 _WORKER_BYTES = 3e8
 _INSECT_DAYS_PER_STEP = 5_000
@@ -26,25 +24,20 @@ _WORTH_WORKERS = 3e8
 class _Run(NamedTuple):
     replicate: int
     treated: bool
-
-
-@dataclass(frozen=True)
-class _Job:
     setup: Setup
     threads: int
     extras: Extras
-    on_step: Callable[[], None] | None = None
+    on_step: Callable[[], None] | None
 
 
-def _run(job: _Job, run: _Run) -> Track:
-    setup, extras = (job.setup, job.extras) if run.treated else (job.setup.untreated(), Extras())
-    return run_agents(setup, run.replicate, job.threads, extras, job.on_step)
+def _run(run: _Run) -> Track:
+    setup, extras = (run.setup, run.extras) if run.treated else (run.setup.untreated(), Extras())
+    return run_agents(setup, run.replicate, run.threads, extras, run.on_step)
 
 
 def choose_workers(setup: Setup, runs: int, asked: int | None) -> int:
     """The number of workers asked for if it fits in memory, or with ``None`` as many as are worth starting."""
-    if asked is not None and not 1 <= asked <= MOST_WORKERS:
-        raise InputError(f"must be 1 to {MOST_WORKERS}, not {asked}.", "workers")
+    check_count(asked, "workers")
     each = setup.check_agents_fit() + _WORKER_BYTES
     if asked is None:
         work = (setup.species.expected_insects(setup) + _INSECT_DAYS_PER_STEP) * setup.clock.steps * runs
@@ -77,10 +70,9 @@ def replicate_agents(
     """Every replicate of the agents. The numbers do not depend on ``workers`` or ``threads``."""
     replicates = setup.scenario.replicates
     arms = (True, False) if setup.plan.scheduled else (True,)
-    runs = [_Run(replicate, treated) for replicate in range(replicates) for treated in arms]
-    if threads is not None and not 1 <= threads <= MOST_WORKERS:
-        raise InputError(f"must be 1 to {MOST_WORKERS}, not {threads}.", "threads")
-    chosen = choose_workers(setup, len(runs), workers)
+    count = replicates * len(arms)
+    check_count(threads, "threads")
+    chosen = choose_workers(setup, count, workers)
     threads = threads or (1 if workers else max(1, core_count() // chosen))
     steps_done = 0
 
@@ -88,13 +80,15 @@ def replicate_agents(
         nonlocal steps_done
         steps_done += steps
         if progress is not None:
-            progress(steps_done / (len(runs) * setup.clock.steps))
+            progress(steps_done / (count * setup.clock.steps))
 
     ensembles = {treated: Ensemble(replicates) for treated in arms}
-    job = _Job(setup, threads, extras, advance if chosen == 1 else None)
-    for run, track in spread(_run, job, runs, chosen):
-        ensembles[run.treated].add(run.replicate, track)
-        advance(0 if chosen == 1 else setup.clock.steps)
+    on_step = advance if chosen == 1 else None
+    runs = (_Run(n, treated, setup, threads, extras, on_step) for n in range(replicates) for treated in arms)
+    with open_workers(chosen) as pool:
+        for run, track in pool.finish(_run, runs):
+            ensembles[run.treated].add(run.replicate, track)
+            advance(0 if on_step else setup.clock.steps)
     return Arms(ensembles[True], ensembles[arms[-1]])
 
 

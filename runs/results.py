@@ -1,6 +1,7 @@
 """Results as pandas tables and a plain summary."""
 
 import platform
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -22,7 +23,7 @@ class Results:
     """What a command found. ``summary`` is what ``summary.json`` holds, and ``tables`` each CSV file, by name."""
 
     summary: dict[str, Any]
-    tables: dict[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame]
     folder: Path | None = None
 
     @property

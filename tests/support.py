@@ -5,24 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from abm.recording import run_agents, run_equations
+from abm.setup import Setup
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data in ../shared is not here")
-
-
-def check_figure(figure):
-    """The equations reach a figure, unless it is listed as a mismatch, in which case they must not."""
-    if figure.equations is None:
-        pytest.skip("the real data in ../shared is not here")
-    value = figure.equations()
-    assert figure.met_by(value) != bool(figure.mismatch), f"{figure.claim}: {value} against {figure.expected}"
-
-
-def each_figure(module):
-    """Parametrise a test over a model's reference figures."""
-    figures = module.figures(SHARED / "data" if SHARED.is_dir() else None)
-    return pytest.mark.parametrize("figure", figures, ids=[figure.claim for figure in figures])
 
 
 def assert_agrees(results, *outputs):
@@ -31,6 +20,16 @@ def assert_agrees(results, *outputs):
     assert results.verdict == "agrees", [e for e in errors if e["status"] in ("differs", "undecided")]
     for output in outputs:
         assert {e["status"] for e in errors if e["output"] == output} == {"agrees"}, output
+
+
+def assert_follows_twin(described, step_error=0.004, from_day=0):
+    """Each count is within sampling error of the twin, give or take the error of the young stages' time steps."""
+    setup = Setup(described)
+    tracks = [run_agents(setup, replicate).series for replicate in range(described.replicates)]
+    for name, solved in run_equations(setup).series.items():
+        values, solved = np.array([track[name][from_day:] for track in tracks]), solved[from_day:]
+        spread = np.sqrt(np.maximum(values.var(axis=0, ddof=1), solved) / len(values))
+        assert np.all(np.abs(values.mean(axis=0) - solved) <= 5 * spread + step_error * solved + 1e-9), name
 
 
 def assert_mean_near(samples, expected, standard_errors=4.5):

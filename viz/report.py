@@ -23,12 +23,12 @@ def title_of(setup: Setup) -> str:
 def _figures(outcome: Outcome) -> Iterator[tuple[str, str, Figure | None]]:
     """Each figure, with its section and a description."""
     setup, main = outcome.setup, outcome.outputs[0]
-    featured = next((output for output in outcome.outputs if output.name == setup.species.featured), main)
+    featured = setup.species.leading_output(setup)
     yield "time", f"{featured.label} over time", curves.main_curves(outcome, featured)
-    if outcome.has_plan and featured is main:
+    if outcome.has_plan and featured.name == main.name:
         yield "time", "The cut against untreated over time", curves.reduction_curves(outcome)
     arms = (outcome.lead.treated, outcome.lead.untreated)
-    others = [o for o in outcome.outputs if o is not featured and any(arm.mean[o.name].any() for arm in arms)]
+    others = [o for o in outcome.outputs if o.name != featured.name and any(arm.mean[o.name].any() for arm in arms)]
     if others:
         yield "others", "The other outputs over time", curves.other_curves(outcome, others)
     if len(setup.landscape) > 1:

@@ -1,13 +1,14 @@
 """An outcome in sentences, for the report and the terminal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from abm.outcome import Effect, Outcome
+from abm.scenario_files import toml_value
 from abm.setup import EVERYWHERE, Setup
 from abm.verdict import AGREES, DIFFERS, TOO_RARE, UNDECIDED, Check
-from grids.declared import Declaration, Declared
+from grids.declared import Declaration, Declared, plain_data
 from grids.errors import listed
 from viz.curves import MOST_REGIONS
 
@@ -28,10 +29,26 @@ def number(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 1e-4 else f"{round(value, 2 - math.floor(math.log10(abs(value)))):g}"
 
 
+def shown(value: Any) -> str:
+    """A scenario's value as a reader would write it."""
+    if isinstance(value, float):
+        return "–" if math.isnan(value) else f"{value:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}"
+    if isinstance(value, bool | dict | list | tuple | Declared):
+        return toml_value(plain_data(value))
+    return "–" if value is None else str(value)
+
+
+def changes(values: Mapping[str, Any], short: bool = False) -> str:
+    """Dotted keys and their values; ``short`` keeps only each key's last part."""
+    return ", ".join(f"{key.rpartition('.')[2] if short else key} = {shown(value)}" for key, value in values.items())
+
+
 def amount(value: float | None, unit: str) -> str:
     """A measure's value with its unit."""
     if value is None:
         return "–"
+    if unit == "points":  # a difference between shares
+        return f"{number(100 * value)} points"
     if unit in ("share", "number"):
         return percent(value) if unit == "share" else number(value)
     return f"{number(value)} {unit.removesuffix('s') if value == 1 else unit}"
@@ -91,10 +108,15 @@ def warnings(outcome: Outcome) -> list[str]:
         for rise in outcome.rises
     ]
     if outcome.agents_only:
-        changes = ", ".join(f"{key} = {value}" for key, value in outcome.agents_only.items())
-        found.append(f"The agents ran with {changes}, and the equations did not.")
-    if outcome.setup.weather is not None and outcome.setup.weather.generated:
-        found.append("The weather is generated, not observed. Give a weather file before you decide on dates.")
+        found.append(f"The agents ran with {changes(outcome.agents_only)}, and the equations did not.")
+    return found + input_warnings(outcome.setup)
+
+
+def input_warnings(setup: Setup) -> list[str]:
+    """What could mislead in any result from these inputs."""
+    found = setup.species.cautions(setup)
+    if setup.weather is not None and setup.weather.generated:
+        return [*found, "The weather is generated, not observed. Give a weather file before you decide on dates."]
     return found
 
 

@@ -1,27 +1,24 @@
 """From the day's clutches to new adults: larvae and pupae as counts, and each adult's first hours."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from abm.anopheles.agents import CLUTCHES, PARTS, World, find_mate, live_from
+from abm.anopheles.agents import ANY_TIME, CLUTCHES, PARTS, World, find_mate, live_from
 from abm.anopheles.rates import CONSTANT, LARVAE, Nursery, Rates
 from abm.compiling import compiled, rule
-from abm.draws import Counts, binomial, luck_of, poisson, purpose, uniform
+from abm.draws import Counts, binomial, luck_of, poisson, purpose
+from abm.malaria import DRAW_RANGE, two_draws
+from abm.nursery import pass_through, take_clutches, with_room
 from abm.population import Records
 from abm.records import FEMALE, MALE, UNMATED
-from abm.rules import MENDEL
 from grids.landscape import Floats
 
 UNTREATED, TREATED = 0, 1
 _STEPS_IF_TREATED = 4
 """Steps in each part of the day in treated sites, where larvae die within hours."""
 
-_BREEDING, _EGGS, _STAY, _ARRIVE, _GROW, _SEX, _ADULT, _HOUR = (
-    purpose(name) for name in ("breeding", "eggs", "stay", "arrive", "grow", "sex", "new adult", "hour of emergence")
-)
-_OWN_FIELDS = ("genotype", "mate", "sterile", "cycles", "infection", "dye", "poisoned")
+_BREEDING, _EGGS, _SEX, _ADULT = (purpose(name) for name in ("breeding", "eggs", "sex", "new adult"))
 
 
 @rule
@@ -29,8 +26,7 @@ def _develop(young: Counts, eggs: Floats, share: float, danger: float, capacity:
              nursery: Nursery, luck: int, adults: Counts) -> None:  # fmt: skip
     """Step one kind of site, ``young[stage, genotype]``, which gets ``share`` of ``eggs``; add to ``adults``.
 
-    With rates held for the step, the chances are exact for those present and for those who arrive evenly through
-    it. So the equilibrium is exact at any step. Crowding is taken at its expected value half way through.
+    Crowding is taken at its expected value half way through.
     """
     early, late = young[0].sum(), young[1].sum()
     half = (danger * nursery.death[0] * (1 + (early + late) / capacity) + nursery.growth[0]) * days / 2
@@ -39,24 +35,9 @@ def _develop(young: Counts, eggs: Floats, share: float, danger: float, capacity:
         arriving = poisson(luck_of(luck, genotype), _EGGS, share * eggs[genotype])
         for stage in range(3):
             own, present = luck_of(luck, 3 * stage + genotype), young[stage, genotype]
-            leaving = danger * nursery.death[stage] * (1 + nursery.crowding[stage] * crowd) + nursery.growth[stage]
-            gone = -math.expm1(-leaving * days)
-            stay = binomial(own, _STAY, present, 1 - gone) + binomial(own, _ARRIVE, arriving, gone / (leaving * days))
-            young[stage, genotype] = stay
-            arriving = binomial(own, _GROW, present + arriving - stay, nursery.growth[stage] / leaving)
+            death = danger * nursery.death[stage] * (1 + nursery.crowding[stage] * crowd)
+            young[stage, genotype], arriving = pass_through(present, arriving, death, nursery.growth[stage], days, own)
         adults[genotype] += arriving
-
-
-@rule
-def _take_clutches(events: Counts, cell: int, part: int, size: float, eggs: Floats) -> None:
-    """Move the clutches of one part of the day out of ``events``, into expected offspring by genotype."""
-    genotypes = len(eggs)
-    for mother in range(genotypes):
-        for father in range(genotypes):
-            column = CLUTCHES + (part * genotypes + mother) * genotypes + father
-            for genotype in range(genotypes):
-                eggs[genotype] += events[cell, column] * size * MENDEL[mother, father, genotype]
-            events[cell, column] = 0
 
 
 @rule
@@ -68,8 +49,10 @@ def _first_hours(born: Records, size: int, number: int, cell: int, sex: int, gen
         adult.alive, adult.cell, adult.sex, adult.genotype, adult.mate = True, cell, sex, genotype, UNMATED
         adult.cycles = adult.infection = adult.dye = 0
         adult.sterile = adult.poisoned = False
+        if world.suitors.shape[1] == 1:  # males are not followed, so there is no choice to draw
+            adult.mate = 0
         find_mate(adult, world, own)
-        live_from(min((part + uniform(own, _HOUR, 0)) / PARTS, 1.0), adult, world, own, events)
+        live_from((part + two_draws(own)[0] / DRAW_RANGE) / PARTS, adult, world, own, events)
         size += adult.alive
     return size
 
@@ -86,11 +69,14 @@ def breed(young: Counts, waiting: Floats, born: Records, sexes: int, nursery: Nu
     numbers, sizes = np.zeros((2, len(young)), np.int64), np.zeros(2, np.int64)
     adults, emerged = np.zeros(world.genotypes, np.int64), np.zeros(2, np.int64)
     for cell in range(len(young)):
-        row, eggs = rates.row[cell], waiting[cell]
-        clutch = rates.offspring[row] / rates.cycle[row]
+        row, eggs, tally = rates.row[cell], waiting[cell], events[cell, CLUTCHES:]
+        clutch, death = rates.offspring[row] / rates.cycle[row], rates.death[row]
         for part in range(PARTS):
             here = luck_of(luck_of(luck, _BREEDING), cell * PARTS + part)
-            _take_clutches(events, cell, part, clutch, eggs)
+            take_clutches(tally, part, clutch, eggs, True)
+            # Clutches with no hour are shared out as their mothers' survival falls through the day.
+            share = math.exp(-death * part / PARTS) * math.expm1(-death / PARTS) / math.expm1(-death)
+            take_clutches(tally, ANY_TIME, clutch * share, eggs, False)
             adults[:] = 0
             if nursery.emergence == LARVAE:
                 for site in (UNTREATED, TREATED):
@@ -110,24 +96,9 @@ def breed(young: Counts, waiting: Floats, born: Records, sexes: int, nursery: Nu
                 emerged[MALE] = adults[genotype] - emerged[FEMALE]
                 for sex in range(sexes):
                     before, own = sizes[sex], luck_of(luck_of(here, _ADULT), 2 * genotype + sex)
-                    if before + emerged[sex] > born.shape[1]:
-                        born = _enlarged(born, 2 * (before + emerged[sex]))
                     number = emerged[sex]
+                    born = with_room(born, before + number)
                     sizes[sex] = _first_hours(born[sex], before, number, cell, sex, genotype, part, world, own, events)
                     numbers[sex, cell] += sizes[sex] - before
-            _take_clutches(events, cell, part, clutch, eggs)
+            take_clutches(tally, part, clutch, eggs, True)
     return born, numbers
-
-
-@compiled
-def _enlarged(born: Records, size: int) -> Records:
-    larger = np.empty((len(born), size), born.dtype)
-    for sex in range(len(born)):
-        for place in range(born.shape[1]):
-            larger[sex, place] = born[sex, place]
-    return larger
-
-
-def fields_of(born: Records) -> dict[str, Any]:
-    """All that can have happened to new adults in their first hours."""
-    return {name: born[name] for name in _OWN_FIELDS}

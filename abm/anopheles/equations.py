@@ -22,6 +22,7 @@ from abm.malaria import Parasite
 from abm.outputs import ratio
 from abm.plan import Release, Today
 from abm.records import MALE
+from abm.runge_kutta import day_solver
 from abm.setup import Setup
 from grids.landscape import Floats
 
@@ -90,9 +91,9 @@ def _females(y: Floats, change: Floats, row: int, rates: Rates, adults: Adults) 
 
 
 @rule
-def _derivative(y: Floats, change: Floats, cell: int, sterile_share: float, n: Nursery, rates: Rates,
-                adults: Adults) -> float:  # fmt: skip
+def _derivative(y: Floats, change: Floats, given: tuple[int, float, Nursery, Rates, Adults]) -> float:
     """Fill in ``change``, and return the fastest rate at which larvae or pupae leave a stage."""
+    cell, sterile_share, n, rates, adults = given
     change[:] = 0
     row = rates.row[cell]
     fertile = _females(y, change, row, rates, adults)
@@ -124,27 +125,16 @@ def _fastest_adult_rate(y: Floats, row: int, rates: Rates, adults: Adults) -> fl
     return rates.cycle[row] + max(healthy, adults.bait_death if poisoned > 0 else 0.0)
 
 
+_solve_cell = day_solver(_derivative)
+
+
 @compiled
 def _solve_day(state: Floats, sterile_share: Floats, nursery: Nursery, rates: Rates, adults: Adults) -> None:
-    """Classical Runge-Kutta, with steps no longer than the mean stay in any class."""
-    size = state.shape[1]
-    slope, total, trial = np.zeros(size), np.zeros(size), np.zeros(size)
-    for cell in range(len(state)):
-        y, left = state[cell], 1.0 if nursery.steady[cell] > 0 else 0.0
-        y[BITES] = 0
-        least = max(_LEAST_STEPS, _fastest_adult_rate(y, rates.row[cell], rates, adults))
-        while left > 0:
-            trial[:], total[:], step = y, 0, 0.0
-            for weight, reach in ((1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)):
-                fastest = _derivative(trial, slope, cell, sterile_share[cell], nursery, rates, adults)
-                step = step or left / np.ceil(left * max(fastest, least))
-                for at in range(size):
-                    total[at] += weight * slope[at]
-                    trial[at] = y[at] + reach * step * slope[at]
-            for at in range(size):
-                y[at] += step / 6 * total[at]
-                y[at] *= y[at] > 1e-100
-            left -= step
+    work = np.zeros((3, state.shape[1]))
+    for cell in np.flatnonzero(nursery.steady):
+        state[cell, BITES] = 0
+        least = max(_LEAST_STEPS, _fastest_adult_rate(state[cell], rates.row[cell], rates, adults))
+        _solve_cell(state[cell], work, least, (cell, sterile_share[cell], nursery, rates, adults))
 
 
 class AnophelesEquations(Equations):

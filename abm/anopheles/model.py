@@ -7,13 +7,15 @@ import pandas as pd
 
 from abm.anopheles import agents, breeding, reporting
 from abm.anopheles.catches import TrialSites
+from abm.anopheles.clocks import clocks_for
 from abm.anopheles.equations import AnophelesEquations
 from abm.anopheles.interventions import DYED_BAIT, HOUSES, NETS, SITES, TOXIC_BAIT
 from abm.anopheles.parameters import AnophelesParameters
 from abm.anopheles.rates import DailyRates, check_release, has_males, larval_equilibrium, nursery_of, stable_females
 from abm.description import SHARED_OFFERS
-from abm.malaria import give_history
+from abm.malaria import DRAW_RANGE, give_history
 from abm.model import VectorModel
+from abm.nursery import hand_over
 from abm.outputs import Measure, Output, ratio
 from abm.plan import Release
 from abm.records import FEMALE, MALE
@@ -65,14 +67,14 @@ class AnophelesModel(VectorModel):
     def populate(self) -> None:
         """Start from the untreated equilibrium."""
         p, cells = self.parameters, len(self.landscape)
-        self.event_kinds = agents.CLUTCHES + agents.PARTS * self.genotypes**2
+        self.event_kinds = agents.CLUTCHES + (agents.PARTS + 1) * self.genotypes**2
         self._sexes = 1 + has_males(self.setup)
-        self._born = np.zeros((self._sexes, 0), agents.AnophelesMosquito.record_type)
+        self._born = np.zeros((self._sexes, 0), self.agent_class.record_type)
         self._daily = DailyRates(self.setup)
         self._rates = rates = self._daily.on(self.setup.untreated().plan.on(0))
         routes = self.setup.movement(p.dispersal_m_per_day**2).routes
-        tables = (rates.row, agents.clock_table(p, rates), rates.human_share)
-        self.world = agents.World(*tables, p.parasite, self.genotypes, routes, np.ones((cells, 1)))
+        malaria = (p.parasite, int(p.parasite.chance * DRAW_RANGE) + 1)
+        self.world = agents.World(clocks_for(p, rates), *malaria, self.genotypes, routes, np.ones((cells, 1)))
 
         self.nursery, stages = nursery_of(self.setup)
         self.young = np.zeros((cells, 2, 3, self.genotypes), np.int64)
@@ -113,8 +115,7 @@ class AnophelesModel(VectorModel):
         """Set the day's rates, treat or abandon breeding sites, and see which males there are to mate with."""
         if (rates := self._daily.on(self.today)) is not self._rates:
             self._rates = rates
-            clocks = agents.clock_table(self.parameters, rates)
-            self.world = self.world._replace(row=rates.row, clocks=clocks, human_share=rates.human_share)
+            self.world = self.world._replace(clocks=clocks_for(self.parameters, rates))
             self._treat_sites(self.today.pressure(SITES))
         if self._sexes == 2:
             wild, sterile = self.census[:, agents.WILD_MALE], self.census[:, agents.STERILE_MALE].sum(axis=1)
@@ -137,7 +138,7 @@ class AnophelesModel(VectorModel):
             *state, self.nursery, self._rates, self.world, self.draws.luck, self.events
         )
         for sex in range(self._sexes):
-            self.add_insects(numbers[sex], sex, **breeding.fields_of(self._born[sex, : numbers[sex].sum()]))
+            hand_over(self._born[sex], self.add_insects(numbers[sex], sex))
         self.bites = self.events[:, agents.BITES].copy()
 
     def released_fields(self, release: Release) -> dict[str, Any]:
@@ -159,6 +160,10 @@ class AnophelesModel(VectorModel):
     @classmethod
     def own_outputs(cls, setup: Setup) -> tuple[Output, ...]:
         return reporting.outputs(setup)
+
+    @classmethod
+    def tracked(cls, setup: Setup) -> object:
+        return has_males(setup)
 
     @classmethod
     def measures(cls, setup: Setup) -> tuple[Measure, ...]:

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from abm.compiling import rule
 from abm.draws import Counts, purpose, uniform
 from abm.insect import Insect
-from abm.malaria import Parasite, mosquito_record, take_blood_meal
+from abm.malaria import DRAW_RANGE, Parasite, mosquito_record, take_blood_meal, two_draws
 from abm.records import FEMALE, UNMATED, Record
 from abm.resistance.interventions import Exposure
 from abm.resistance.parameters import LIFESPAN
@@ -13,7 +15,7 @@ from abm.rules import move
 from grids.landscape import Floats
 from grids.movement import Routes
 
-HAZARDS, HOST, CONTACT, DOSE = (purpose(name) for name in ("hazards", "host", "contact", "slow dose"))
+DOSE = purpose("slow dose")
 
 FEEDING, BITES, CLUTCHES = range(3)
 """Columns of ``events``. From the third on they are clutches, by the mother's genotype and then her mate's."""
@@ -35,41 +37,43 @@ class World(NamedTuple):
 
 @rule
 def live_one_cycle(female: Record, world: World, luck: int, events: Counts) -> None:
-    """Search, choose a host, meet the insecticide, bite, perhaps get infected, rest and lay.
-
-    Her fate is worked out as true-or-false values and not by branches, which the processor could not predict.
-    """
+    """Search, choose a host, meet the insecticide, bite, perhaps get infected, rest and lay."""
     genotype, lived = min(female.genotype, 2), min(female.age, LIFESPAN - 1)
     move(female, world.routes, 1.0, luck)
-    events[female.cell, FEEDING] += female.sex == FEMALE
-
-    host = uniform(luck, HOST)
-    exposed = (host < world.human_share) & (world.resistant[genotype] == 0)
-    killed = exposed & (uniform(luck, CONTACT) < world.exposure.killed[female.cell, lived, min(female.infection, 1)])
-    killed |= female.dies_in == 1
-    carry_dose(female, exposed, world.exposure.doomed, luck)
-
-    hazards = uniform(luck, HAZARDS)
-    bites = (hazards < world.lives_to_bite[genotype]) & (not killed) & (female.sex == FEMALE)
-    events[female.cell, BITES] += bites & take_blood_meal(female, host, world.human_share, world.parasite)
-
-    lives = (hazards < world.lives_to_lay[genotype]) & (not killed)
-    fertile = (female.mate != UNMATED) & (not female.sterile)
-    events[female.cell, CLUTCHES + 3 * genotype + min(max(female.mate, 0), 2)] += bites & lives & fertile
     female.age = lived + 1
-    female.alive = lives & (female.age < LIFESPAN)
+    if female.sex != FEMALE:  # the model has no males, but a user may add one
+        female.alive = female.age < LIFESPAN
+        return
+    events[female.cell, FEEDING] += 1
+
+    hazard_draw, host_draw = two_draws(luck)
+    hazards, host = hazard_draw / DRAW_RANGE, host_draw / DRAW_RANGE
+    spared = meet_insecticide(female, lived, host < world.human_share, world, luck)
+    if take_blood_meal(female, host, world.human_share, world.parasite):
+        events[female.cell, BITES] += hazards < spared * world.lives_to_bite[genotype]
+    if hazards >= spared * world.lives_to_lay[genotype]:
+        female.alive = False
+        return
+
+    if female.mate != UNMATED and not female.sterile:
+        events[female.cell, np.uint64(CLUTCHES + 3 * genotype + min(max(female.mate, 0), 2))] += 1
+    female.alive = female.age < LIFESPAN
 
 
 @rule
-def carry_dose(female: Record, exposed: bool, doomed: Floats, luck: int) -> None:
-    """A delayed insecticide that she carries comes a cycle nearer to killing her, and she may pick up a quicker one."""
+def meet_insecticide(female: Record, lived: int, attacks_person: bool, world: World, luck: int) -> float:
+    """Her chance of being spared before she bites. She may also pick up a dose that kills her in a later cycle."""
+    doomed, susceptible = world.exposure.doomed, world.resistant[min(female.genotype, 2)] == 0
+    if female.dies_in == 1:
+        return 0.0
     female.dies_in -= female.dies_in > 0
-    if doomed.shape[1]:
-        draw, delay = uniform(luck, DOSE), 1
-        for within in range(doomed.shape[1]):
-            delay += draw >= doomed[female.cell, within]
-        sooner = exposed & (delay <= doomed.shape[1]) & ((female.dies_in == 0) | (delay < female.dies_in))
-        female.dies_in = delay if sooner else female.dies_in
+    if doomed.shape[1] and susceptible and attacks_person:
+        draw = uniform(luck, DOSE)
+        for delay in range(1, doomed.shape[1] + 1):
+            if draw < doomed[female.cell, delay - 1] and not 0 < female.dies_in <= delay:
+                female.dies_in = delay
+    killed = world.exposure.killed[female.cell, np.uint64(lived), np.uint64(female.infection > 0)]
+    return 1 - killed if killed > 0 and susceptible and attacks_person else 1.0
 
 
 @rule

@@ -69,10 +69,10 @@ class ResistanceEquations(Equations):
     def count(self) -> dict[str, Floats]:
         genotypes = self.females.reshape(len(self.females), 3, -1).sum(axis=2)
         return {
+            "susceptible_females": genotypes @ (1 - self.parameters.resistant),
             "resistant_females": genotypes @ self.parameters.resistant,
             "females": genotypes.sum(axis=1),
-            "heterozygous_females": genotypes[:, 1],
-            "homozygous_females": genotypes[:, 2],
+            "resistance_alleles": genotypes[:, 1] + 2 * genotypes[:, 2],
             "infectious_females": self.females[..., -1, :].sum(axis=(1, 2, 3, 4)),
             "infectious_bites": self.bites,
             "feeding_females": self.feeding,

@@ -9,6 +9,7 @@ from abm.draws import Counts, binomial, luck_of, purpose
 from abm.malaria import give_history
 from abm.model import VectorModel
 from abm.outputs import Measure, Output
+from abm.population import Records
 from abm.records import FEMALE
 from abm.resistance import agents, reporting
 from abm.resistance.equations import ResistanceEquations
@@ -23,7 +24,6 @@ from grids.landscape import Floats
 
 _EMERGENCE, _DAUGHTERS, _SONS, _MATES = (purpose(name) for name in ("emergence", "daughters", "sons", "mates"))
 _COPIES = np.arange(3)
-_MOTHER, _FATHER = np.divmod(np.arange(9, dtype=np.uint8), 3)
 
 
 @compiled
@@ -48,6 +48,15 @@ def _emerge(eggs: Counts, vacancies: Counts, male_fitness: Floats, luck: int) ->
     return new
 
 
+@compiled
+def _give_genes(females: Records, new: Counts) -> None:
+    row = 0
+    for cell, genotype, mate in np.ndindex(new.shape):
+        for _ in range(new[cell, genotype, mate]):
+            females[row].genotype, females[row].mate = genotype, mate
+            row += 1
+
+
 @register
 class ResistanceModel(VectorModel):
     """Adult females as individuals, and eggs as counts by cycle of emergence, cell and genotype. A step is a cycle.
@@ -66,7 +75,10 @@ class ResistanceModel(VectorModel):
     offers = PRESSURES
     step_unit = "cycle"
     default_steps = 300
+    default_replicates = 30
     featured = "resistant_share"
+    goal = effort_goal = "mean_control"
+    ranked_by = "average_control"
     survivors = ("resistance_copies",)
     survivors_noun = "Resistance"
     carried = ("eggs", "capacity", "feeding", "bites")
@@ -124,18 +136,18 @@ class ResistanceModel(VectorModel):
         self.bites, self.feeding = self.events[:, agents.BITES].copy(), self.events[:, agents.FEEDING].copy()
 
         vacancies = self.capacity - self.census[:, : agents.MALE_CLASS].sum(axis=(1, 2))
-        new = _emerge(due, vacancies, self.parameters.male_fitness, self.draws.luck).reshape(-1, 9)
-        genotype, mate = (np.repeat(np.tile(kinds, len(new)), new.ravel()) for kinds in (_MOTHER, _FATHER))
-        self.add_insects(new.sum(axis=1), FEMALE, genotype=genotype, mate=mate)
+        new = _emerge(due, vacancies, self.parameters.male_fitness, self.draws.luck)
+        _give_genes(self.add_insects(new.sum(axis=(1, 2)), FEMALE), new)
 
     def count(self) -> dict[str, Any]:
         census = self.census[:, : agents.MALE_CLASS].reshape(-1, 3, 2, 3)
         genotypes, mates = census.sum(axis=(1, 2)), census.sum(axis=(2, 3))
+        resistant = genotypes[:, 1] * self.parameters.dominant + genotypes[:, 2]
         return {
-            "resistant_females": genotypes[:, 1] * self.parameters.dominant + genotypes[:, 2],
+            "susceptible_females": genotypes.sum(axis=1) - resistant,
+            "resistant_females": resistant,
             "females": genotypes.sum(axis=1),
-            "heterozygous_females": genotypes[:, 1],
-            "homozygous_females": genotypes[:, 2],
+            "resistance_alleles": genotypes @ _COPIES,
             "infectious_females": census[:, :, 1].sum(axis=(1, 2)),
             "infectious_bites": self.bites.copy(),
             "feeding_females": self.feeding.copy(),

@@ -19,17 +19,15 @@ def outputs(setup: Setup) -> tuple[Output, ...]:
         return 1 - ratio(totals["infectious_bites"], totals["feeding_females"] * untreated)
 
     def allele_share(totals: Series) -> Floats:
-        return ratio(totals["heterozygous_females"] / 2 + totals["homozygous_females"], totals["females"])
+        return ratio(totals["resistance_alleles"], 2 * totals["females"])
 
     return (
-        Output("resistant_females", "Resistant females"),
+        Output("susceptible_females", "Susceptible females"),
         Output.share("resistant_share", "Share of females resistant", "resistant_females", "females"),
-        Output("control", "Control: the cut in infectious bites per female", control, "infectious_bites", True),
+        Output("control", "Control of infectious bites", control, "infectious_bites", True),
         Output("infectious_bites", "Infectious bites in a cycle"),
         Output("infectious_females", "Infectious females"),
-        Output("resistance_allele_share", "Resistance allele in females", allele_share, "heterozygous_females", True),
-        Output("heterozygous_females", "Females with one resistance allele"),
-        Output("homozygous_females", "Females with two resistance alleles"),
+        Output("resistance_allele_share", "Resistance allele in females", allele_share, "resistance_alleles", True),
         Output("females", "Adult females"),
     )
 
@@ -96,17 +94,24 @@ def _mean_control(pair: Pair) -> float | None:
     return float(control.mean()) if len(control) else None
 
 
+def _carriers(setup: Setup) -> float:
+    p = setup.parameters
+    return p.females * p.initial_heterozygotes if p.initial_carriers is None else p.initial_carriers
+
+
 def measures(setup: Setup) -> tuple[Measure, ...]:
     """How long the insecticide lasts, and how well it works meanwhile."""
     level = f"{100 * setup.parameters.failure_share:g}%"
+    # From a few carriers, the mean of the runs is like none of them, and its useful life is no answer.
+    by_chance = 1 <= _carriers(setup) < _FEW_CARRIERS
     return (
         Measure(
             "useful_life",
             f"Useful life, until {level} of females are resistant",
             "cycles",
             useful_life,
-            f"{level} of females are resistant after {{value}}",
-            f"fewer than {level} of females are resistant throughout",
+            "" if by_chance else f"{level} of females are resistant after {{value}}",
+            f"fewer than {level} of females ever become resistant",
         ),
         Measure("useful_life_years", "Useful life in years", "years", _useful_years),
         Measure(
@@ -114,7 +119,9 @@ def measures(setup: Setup) -> tuple[Measure, ...]:
             "Share of females resistant at the end",
             "share",
             lambda pair: float(pair.treated["resistant_share"][-1]),
-            "{value} are resistant at the end",
+            "on average {value} of females are resistant at the end"
+            if by_chance
+            else "{value} are resistant at the end",
         ),
         Measure(
             "mean_control",
@@ -135,7 +142,7 @@ def advice(setup: Setup) -> list[str]:
         f"A cycle is {p.cycle_days:.3g} days. Use these results to compare insecticides: Read et al. warn that the "
         "model cannot predict absolute times. It holds mosquito numbers and malaria in people constant."
     ]
-    carriers = p.females * p.initial_heterozygotes if p.initial_carriers is None else p.initial_carriers
+    carriers = _carriers(setup)
     if 0 < carriers < 1:
         found.append(
             "Less than one female carries the allele at the start, so the agents will seldom have it at all. Only "
@@ -144,6 +151,7 @@ def advice(setup: Setup) -> list[str]:
     elif 0 < carriers < _FEW_CARRIERS:
         found.append(
             "So few females carry the allele that chance decides whether and when it spreads. The mean of the runs "
-            "mixes those that lose it with those that do not, and need not follow the equations."
+            "mixes those that lose it with those that do not, and need not follow the equations. For useful "
+            "life, read the range of single runs in the table."
         )
     return found

@@ -70,6 +70,7 @@ class TriatomaModel(VectorModel):
     default_start = dt.date(2020, 1, 1)
     default_steps = 3 * YEAR_DAYS
     default_replicates = 220
+    goal = effort_goal = "last_year_reduction"
 
     parameters: TriatomaParameters
     world: agents.World

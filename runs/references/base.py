@@ -1,7 +1,7 @@
 """A figure from a paper, and how to work it out again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +30,10 @@ class Figure:
     """Whether the paper prints it. Otherwise it comes from a separate solution of the paper's equations."""
     mismatch: str = ""
     """For a figure that is known not to be met, why not."""
+
+    def without_data(self) -> "Figure":
+        """The same figure, where the file that it needs was not given."""
+        return replace(self, equations=None, agents=None)
 
     def met_by(self, value: float) -> bool:
         """Whether a value reaches the figure."""

@@ -62,7 +62,7 @@ class Session:
         self.close()
         self._replicates: Outcome | None = None
         if fresh or self.output not in [output.name for output in run.outputs]:
-            self.output: str = setup.species.featured or run.outputs[0].name
+            self.output: str = setup.species.leading_output(setup).name
         self.zone = min(1, len(setup.regions) - 1)
         if fresh or setup.landscape is not self.run.setup.landscape:
             self.picked: int | None = 0 if len(setup.landscape) == 1 else None

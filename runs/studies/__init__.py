@@ -1,0 +1,1 @@
+"""Studies of many runs: sweeps, rankings, optimisation, sensitivity and fitting."""
