@@ -194,6 +194,10 @@ class VectorModel(Description, mesa.Model):
 
     # Tools for species and users.
 
+    def reseed(self, key: int) -> None:
+        """Take all draws from the next day on from another stream."""
+        self._key, self.draws = key, Draws(key, self.day - 1)
+
     @property
     def census(self) -> Counts:
         """Living insects by cell, class and genotype, as of now."""

@@ -175,6 +175,14 @@ class Plan:
         rounds = scheduled.rounds
         return range(rounds.start, min(rounds.stop, self.clock.steps), rounds.step)
 
+    def released_by(self, scheduled: Scheduled) -> float:
+        """How many insects an intervention lets go over the run."""
+        total = 0.0
+        for done, day in enumerate(self.rounds_in_run(scheduled) if scheduled.what.acts() == "pulse" else (), 1):
+            scheduled.what.apply(Action(today := Today(self, day), self.landscape, scheduled.cells, done, 0))
+            total += sum(release.numbers.sum() for release in today.releases)
+        return total
+
     @property
     def first_day(self) -> int:
         """The day on which the plan first acts; 0 if it never does."""

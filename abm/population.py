@@ -48,8 +48,9 @@ class Population:
         self._edited = False
         self._census = np.zeros(shape, np.int64)
         self._counted = 0
-        self._issued = np.zeros((shape[0], 2), np.int64)
-        self._issue_day = 0
+        self.issued = np.zeros((shape[0], 2), np.int64)
+        """Ids given out on ``issue_day``, by cell and sex."""
+        self.issue_day = 0
 
     def __len__(self) -> int:
         if self._edited:
@@ -122,14 +123,14 @@ class Population:
 
         A field is one value for all of them, or an array with one for each.
         """
-        if counts.shape != self._issued.shape[:1] or counts.dtype.kind != "i" or counts.min() < 0:
+        if counts.shape != self.issued.shape[:1] or counts.dtype.kind != "i" or counts.min() < 0:
             raise ValueError("counts must be one whole number, 0 or more, for each cell")
         number = int(counts.sum())
         if not number:
             return self.store[:0]
         self.reserve(self._size + number, day)
-        if day != self._issue_day:
-            self._issued[:], self._issue_day = 0, day
+        if day != self.issue_day:
+            self.issued[:], self.issue_day = 0, day
         template = np.zeros(1, self.store.dtype)
         own = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
         for name, value in {"alive": True, "mate": UNMATED, "sex": sex, **fields}.items():
@@ -137,7 +138,7 @@ class Population:
                 template[name] = value
         new = self.store[self._size : self._size + number]
         try:
-            sweeps.create(new, template, np.ascontiguousarray(counts, np.int64), self._issued, day)
+            sweeps.create(new, template, np.ascontiguousarray(counts, np.int64), self.issued, day)
         except OverflowError as error:
             raise InputError(f"{error}. Divide the area into more cells.") from None
         for name, values in own.items():
@@ -146,6 +147,13 @@ class Population:
         self.added += number
         self.version += 1
         return new
+
+    def replace(self, records: Records, added: int, issued: Counts, issue_day: int) -> None:
+        """Take these records, and the history that goes with them, in place of all that are here."""
+        self._shrink(0)
+        self.store, self._size, self._dead, self._edited = records, len(records), 0, False
+        self.added, self.issued[:], self.issue_day = added, issued, issue_day
+        self.touch()
 
     def census(self, world: Any) -> Counts:
         """Living insects by cell, class and genotype. Read it; do not keep or change it."""

@@ -180,5 +180,13 @@ def _moment(value: Any) -> int | dt.date:
     return int(value)
 
 
+def as_moment(value: Any) -> int | dt.date:
+    """A date or day number, from either or from its text."""
+    try:
+        return _moment(int(value) if isinstance(value, str) and value.isdecimal() else value)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 Date = Annotated[dt.date, PlainValidator(_date)]
 Moment = Annotated[int | dt.date, PlainValidator(_moment)]

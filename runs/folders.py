@@ -14,8 +14,8 @@ import pandas as pd
 from abm.scenario import Scenario
 from abm.scenario_files import scenario_text
 from grids.errors import InputError, listed
-from grids.maps import companions
 from grids.text import read_text, require_file
+from runs.inputs import Inputs
 from runs.results import FORMAT, Results, versions
 
 SUMMARY = "summary.json"
@@ -82,12 +82,13 @@ class Folder:
         files: Iterable[Path] = (),
     ) -> None:
         self.path, self._force = Path(path), force
-        self._copies: dict[str, Path] = {}
+        inputs = Inputs()
         scenarios = {"scenario.toml": scenario} | {f"plan-{n}.toml": other for n, other in enumerate(others, 1)}
-        self._scenarios = {name: scenario_text(described, self._place) for name, described in scenarios.items()}
+        self._scenarios = {name: scenario_text(described, inputs.place) for name, described in scenarios.items()}
         for file in files:
             require_file(file)
-            self._place(file)
+            inputs.place(file)
+        self._copies = inputs.copies
         self._inputs = {name: file_hash(source) for name, source in self._copies.items()}
         self._own_files = {*(Path(one.origin).resolve() for one in scenarios.values()), *self._copies.values()}
         described = [self._scenarios, self._inputs, request, versions()["vectorsim"]]
@@ -96,16 +97,6 @@ class Folder:
         if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
             raise InputError(f"{existing} is not a folder that can be written to. Choose another with --out.")
         self._claim([SUMMARY, *self._scenarios, "report.html", "agents.csv", "equations.csv", *self._copies])
-
-    def _place(self, file: Path) -> str:
-        source = file.resolve()
-        for number in range(1, len(self._copies) + 2):
-            folder = "inputs" if number == 1 else f"inputs/{number}"
-            wanted = {f"{folder}/{part.name}": part for part in (source, *companions(source))}
-            if all(self._copies.get(name, part) == part for name, part in wanted.items()):
-                break
-        self._copies |= wanted
-        return f"{folder}/{source.name}"
 
     def _claim(self, names: list[str]) -> list[str]:
         """Refuse to write over what is not ours, and return the files of the earlier results."""

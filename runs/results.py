@@ -55,7 +55,8 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
 
 
-def _dated(table: pd.DataFrame, setup: Setup) -> pd.DataFrame:
+def with_dates(table: pd.DataFrame, setup: Setup) -> pd.DataFrame:
+    """The table, with a date beside each day if the run has dates."""
     if setup.clock.start is not None and "day" in table and "date" not in table:
         dates = pd.Timestamp(setup.clock.start) + pd.to_timedelta(table["day"], unit="D")
         table.insert(table.columns.get_loc("day") + 1, "date", dates)
@@ -72,7 +73,7 @@ def daily_table(outcome: Outcome, ensemble: Ensemble, region: int, stochastic: b
             values = ensemble.series[output.name][:, :, region].ravel()
             whole = stochastic and output.derive is None and (values == values.round()).all()
             columns[output.name] = values.astype(np.int64) if whole else values
-    return _dated(pd.DataFrame(columns), outcome.setup)
+    return with_dates(pd.DataFrame(columns), outcome.setup)
 
 
 def tables_of(outcome: Outcome) -> dict[str, pd.DataFrame]:
@@ -89,7 +90,7 @@ def tables_of(outcome: Outcome) -> dict[str, pd.DataFrame]:
                 tables[f"{name}{suffix}_zones"] = _stacked(zones, "zone")
         for extra, parts in arms.treated.tables.items():
             table = _stacked(parts, "replicate") if stochastic else parts[0]
-            tables[extra if stochastic else f"equations_{extra}"] = _dated(table, setup)
+            tables[extra if stochastic else f"equations_{extra}"] = with_dates(table, setup)
     if setup.weather is not None:
         tables["weather"] = setup.weather.table()
     return tables

@@ -64,6 +64,9 @@ def _call(packed: bytes, sender: str | None = None) -> Any:
 class Workers:
     """This process alone. Use :func:`open_workers` to get the right kind."""
 
+    count = 1
+    """How many tasks can run at once."""
+
     def __enter__(self) -> Self:
         return self
 
@@ -82,7 +85,7 @@ class Workers:
 
 class _Processes(Workers):
     def __init__(self, count: int) -> None:
-        self._count = count
+        self.count = count
         self._pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
 
     def __exit__(self, *_: object) -> None:
@@ -96,7 +99,7 @@ class _Processes(Workers):
         waiting, running = iter(tasks), dict[Any, Task]()
         try:
             while True:
-                for task in itertools.islice(waiting, 3 * self._count - len(running)):
+                for task in itertools.islice(waiting, 3 * self.count - len(running)):
                     running[self._pool.submit(_call, _pack(function, task))] = task
                 if not running:
                     return
@@ -118,6 +121,7 @@ class _Cluster(Workers):
             self._client = self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address} ({error}).", "scheduler") from None
+        self.count = max(sum(self._client.nthreads().values()), 2)
 
     def __exit__(self, *_: object) -> None:
         self._client.close()

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from abm.outcome import Effect, Outcome
+import pandas as pd
+
+from abm.interventions import MarkRelease, Traps
+from abm.outcome import Effect, Outcome, alive_by_day
 from abm.scenario_files import toml_value
 from abm.setup import EVERYWHERE, Setup
 from abm.verdict import AGREES, DIFFERS, TOO_RARE, UNDECIDED, Check
@@ -49,6 +52,8 @@ def amount(value: float | None, unit: str) -> str:
         return "–"
     if unit == "points":  # a difference between shares
         return f"{number(100 * value)} points"
+    if unit == "years" and abs(value) < 1:
+        value, unit = round(365 * value), "days"
     if unit in ("share", "number"):
         return percent(value) if unit == "share" else number(value)
     return f"{number(value)} {unit.removesuffix('s') if value == 1 else unit}"
@@ -67,7 +72,9 @@ def answer(outcome: Outcome) -> list[str]:
     """What the plan achieves."""
     setup, main = outcome.setup, outcome.outputs[0]
     first, last = (number(outcome.lead.treated.mean[main.name][day, 0]) for day in (0, -1))
-    sentences = []
+    sentences = list(_recaptures(outcome))
+    if sentences and all(isinstance(what, MarkRelease | Traps) for what in setup.scenario.interventions):
+        return sentences  # a survey, whose effect on the population is beside the point
     for region in setup.regions[:MOST_REGIONS]:
         effects = [effect for effect in outcome.effects if effect.region == region.name and effect.measure.says]
         clauses = [_clause(effect, effect.agents if outcome.agents else effect.equations) for effect in effects]
@@ -78,6 +85,19 @@ def answer(outcome: Outcome) -> list[str]:
         peak = number(outcome.lead.treated.mean[main.name][:, 0].max())
         sentences.append(f"With no control, {main.label.lower()} go from {first} to {last}, and peak at {peak}.")
     return sentences + list(_elimination(outcome))
+
+
+def _recaptures(outcome: Outcome) -> Iterator[str]:
+    plan, catches = outcome.setup.plan, outcome.agents and outcome.agents.treated.tables.get("catches")
+    marking = [s for s in plan.scheduled if isinstance(s.what, MarkRelease)]
+    if not catches or not (released := sum(map(plan.released_by, marking))):
+        return
+    dusted = pd.concat(catches.values()).dropna(subset="distance_m")
+    caught = dusted["caught"].sum() / len(catches)
+    yield f"Traps catch {number(caught)} of the {number(released)} marked insects ({percent(caught / released)})."
+    if caught:
+        distance = (dusted["distance_m"] * dusted["caught"]).sum() / dusted["caught"].sum()
+        yield f"They are caught {number(distance)} m from their release on average, which depends on where traps stand."
 
 
 def _elimination(outcome: Outcome) -> Iterator[str]:
@@ -95,6 +115,15 @@ def _elimination(outcome: Outcome) -> Iterator[str]:
         f"{percent(fate.chance)} (95% interval {percent(fate.low)} to {percent(fate.high)}). That comes around "
         f"{clock.name(fate.median_day)} (earliest {clock.name(fate.first_day)}, latest {clock.name(fate.last_day)})."
     )
+    if outcome.has_plan and outcome.agents and fate.eliminated < fate.replicates:
+        main, runs = outcome.outputs[0], outcome.agents
+        lasting = alive_by_day(runs.treated.series, outcome.setup)[:, -1, 0]
+        with_plan, without = (
+            arm.series[main.name][lasting, fate.median_day :, 0].mean(axis=0).max()
+            for arm in (runs.treated, runs.untreated)
+        )
+        if main.name == "females":
+            yield f"In the other runs, females later reach {number(with_plan)}, against {number(without)} untreated."
     if outcome.has_plan and (natural := outcome.elimination(treated=False)) and natural.eliminated:
         yield f"Even untreated, it dies out in {natural.eliminated} of them."
 
@@ -200,4 +229,5 @@ def schedule(setup: Setup, place: int) -> str:
     size = f"{number(setup.landscape.area_m2[region.cells].sum() / 1e4)} ha"
     if setup.landscape.length_m is not None:
         size = f"{number(setup.landscape.length_m[region.cells].sum() / 1000)} km"
-    return f"{when}; {region.name.partition(' (')[0]}, {size}"
+    released = setup.plan.released_by(scheduled)
+    return f"{when}; {region.name.partition(' (')[0]}, {size}" + f"; {number(released)} insects in all" * bool(released)

@@ -73,7 +73,7 @@ def _year_reduction(pair: Pair) -> float | None:
     clock = pair.setup.clock
     year = clock.date(pair.setup.plan.first_day).year
     first, last = ((dt.date(year + ahead, 1, 1) - clock.date(0)).days for ahead in (0, 1))
-    return pair.reduction("females", slice(max(first, 0), last))
+    return pair.reduction("females", slice(first, last)) if first >= 0 and last <= clock.steps + 1 else None
 
 
 MEASURES = (
@@ -104,5 +104,5 @@ MEASURES = (
         "numbers are back to normal {value} after it ends",
         "the run ends before any return to normal",
     ),
-    Measure("effectiveness", "Effectiveness: the paper's five measures summed", "number", _effectiveness),
+    Measure("effectiveness", "Effectiveness (the paper's five measures in one)", "number", _effectiveness),
 )

@@ -60,7 +60,7 @@ def cautions(setup: Setup) -> list[str]:
         )
     if warmth.min() < _HARD_FROST_C:
         found.append(f"The weather falls to {warmth.min():.0f} °C, and in this model frost kills nothing.")
-    if plan.scheduled and plan.first_day < _SETTLING_DAYS:
+    if plan.scheduled and not plan.uses("marking") and plan.first_day < _SETTLING_DAYS:
         found.append(
             "The run starts from eggs alone, and the plan begins before the population has had a season to settle. "
             "Its effect then depends on initial_eggs_per_ha: start the run a year earlier."

@@ -60,11 +60,12 @@ def expected_females(
     if len(females) != 2 or len(values) != 9 or not death_rate > 0 or not all(0 <= v < 1e15 for v in values):
         raise ValueError("give two sites, a death_rate above 0, and no value that is negative or not finite")
     variant = (emergence == "proportional", AGE_RULES.index(age_rule), cycle_rate is not None)
-    return _both_sites(whole, np.array(values, float), *variant)
+    return both_sites(whole, np.array(values, float), *variant)
 
 
 @compiled
-def _both_sites(days: Counts, values: Floats, proportional: bool, age_rule: int, graded: bool) -> Floats:
+def both_sites(days: Counts, values: Floats, proportional: bool, age_rule: int, graded: bool) -> Floats:
+    """:func:`expected_females` for compiled code. ``values`` are its nine numbers, in the order of its arguments."""
     death, bait_death, dye_loss, cycle, factor = values[4:]
     by_cycle, grades = feeding_by_cycle(age_rule, factor), _GRADES if graded else 1
     classes = grades if (by_cycle[grades:] == by_cycle[grades - 1]).all() else CYCLE_CLASSES

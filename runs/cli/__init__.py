@@ -2,12 +2,12 @@
 
 import sys
 
-from runs.cli import scenarios
+from runs.cli import scenarios, studies
 from runs.cli.app import app
 
 __all__ = ["main"]
 
-_COMMAND_MODULES = (scenarios,)
+_COMMAND_MODULES = (scenarios, studies)
 
 
 def main() -> None:

@@ -79,7 +79,9 @@ def _least_effort(study: Study, score: Measure, zone: int, span: Range, reach: f
         short = max(position for position in tried if position < enough)
         if enough - short <= (_PRECISION * abs(enough) if span.kind is float else 1):
             break
-        evaluate([(short + enough) / 2])
+        middle = (short + enough) / 2
+        tidy = float(f"{middle:.3g}")
+        evaluate([tidy if short < tidy < enough and span.kind is float else middle])
         enough = next(filter(reaches, sorted(tried)))
 
     goal = f"{words.amount(reach, score.unit)} ({score.label[0].lower()}{score.label[1:]})"

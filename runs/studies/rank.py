@@ -19,7 +19,8 @@ from runs.studies.study import Study, StudyOptions
 from viz import studies
 
 
-def _named(plans: Mapping[str, Source] | Sequence[Source]) -> dict[str, Source]:
+def named_plans(plans: Mapping[str, Source] | Sequence[Source]) -> dict[str, Source]:
+    """Each plan under a name of its own."""
     if isinstance(plans, Mapping):
         return dict(plans)
     names = [plan.title or "plan" if isinstance(plan, Scenario) else Path(plan).stem for plan in plans]
@@ -52,7 +53,7 @@ def rank(
 
     All take the first one's seed and number of replicates. The tables are ``ranking``, ``differences`` and ``runs``.
     """
-    sources = _named([plans] if isinstance(plans, str) else plans)
+    sources = named_plans([plans] if isinstance(plans, str) else plans)
     if len(sources) < 2:
         raise InputError("give at least two plans to rank.")
     with Study("rank", next(iter(sources.values())), options, "agents") as study:

@@ -38,8 +38,11 @@ def default_ranges(setup: Setup) -> dict[str, tuple[Any, Any]]:
             holder, _, name = key.rpartition(".")
             bounds = next(about.bounds for about in scenario.value(holder).declarations() if about.name == name)
             low = max(value * (1 - _SHARE_EITHER_WAY), bounds.get("ge", 0))
-            high = min(value * (1 + _SHARE_EITHER_WAY), bounds.get("le", (value + bounds.get("lt", np.inf)) / 2))
-            ranges[key] = (round(low), round(high)) if isinstance(value, int) else (low, high)
+            most = bounds.get("le", (value + bounds.get("lt", np.inf)) / 2)
+            high = min(value * (1 + _SHARE_EITHER_WAY), most)
+            ranges[key] = (
+                (round(low), min(max(round(high), value + 1), most)) if isinstance(value, int) else (low, high)
+            )
     return {key: ends for key, ends in ranges.items() if ends[0] < ends[1]}
 
 

@@ -1,0 +1,1 @@
+"""Bayesian fitting to catches."""
