@@ -134,7 +134,7 @@ def fit(
     until: Annotated[str | None, typer.Option(metavar="DATE", help="Hold out later counts, to test on.")] = None,
     select: Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Use only these rows.")] = None,
     read: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Such as date_order=day_first.")] = None,
-    steps: Annotated[int, typer.Option(metavar="N", help="The longest chain.")] = 3000, zone: Zone = 0,
+    steps: Annotated[int, typer.Option(metavar="N", help="The longest chain.")] = 5000, zone: Zone = 0,
     solver: Solver = None, out: Out = None, replicates: Replicates = None, seed: Seed = None, workers: Workers = None,
     scheduler: Scheduler = None, set_: Set = None, force: Force = False,
 ) -> None:

@@ -17,7 +17,7 @@ from grids.landscape import Floats
 LEAST_SPANS = 50
 """A chain has converged when it is this many autocorrelation times long, and its R-hat is under ``MOST_R_HAT``."""
 MOST_R_HAT = 1.05
-_WARM_UP, _BATCH, _TAILS, _KEPT = 80, 100, 6, 2000
+_WARM_UP, _BATCH, _TAILS, _KEPT = 80, 100, 3, 2000
 
 LogLikelihood = Callable[[Floats], Floats]
 """From rows of parameter values to the log likelihood of each row."""

@@ -35,7 +35,7 @@ def fit(
     days_per_count: int = 1,
     until: dt.date | int | str | None = None,
     zone: int = 0,
-    steps: int = 3000,
+    steps: int = 5000,
     **options: Unpack[StudyOptions],
 ) -> Results:
     """Fit a scenario to a table of catches, with chains of at most ``steps``.

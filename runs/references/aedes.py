@@ -19,6 +19,21 @@ from runs.studies.optimize import optimize
 MONTPELLIER = "weather/montpellier_2010_2020_daily.csv"
 TRAP_EGGS, TRAP_WEATHER = "ovitraps/tuscany_eggs.csv", "ovitraps/tuscany_weather.csv"
 
+MORRIS_RANGES = {
+    "interventions.0.start": (dt.date(2015, 1, 1), dt.date(2015, 8, 31)),
+    "interventions.0.per_ha": (600, 6000),
+    "interventions.0.times": (9, 27),
+    "interventions.0.every_days": (5, 10),
+    "parameters.mating_competitiveness": (0.1, 0.9),
+    "parameters.sterile_male_death_rate_per_day": (0.065, 0.18),
+    "parameters.coated_male_death_rate_per_day": (0.065, 0.18),
+    "parameters.site_recovery_rate_per_day": (1 / 100, 1 / 5),
+    "parameters.pyriproxyfen_survival": (0.02, 0.5),
+    "parameters.matings_per_coat": (1, 8),
+    "parameters.sites_per_dose": (1, 8),
+}
+"""The keys of the paper's section F. Its table of ranges is not in the supplement, so these are assumed."""
+
 _START = dt.date(2014, 1, 1)
 _MEASURE = {measure.name: measure.compute for measure in MEASURES}
 _UNDEFINED = "The paper does not define its five measures, nor give its capacities."

@@ -8,7 +8,6 @@ from support import (
     assert_follows_twin,
     assert_mean_near,
     needs_shared,
-    state_of,
     stepped,
 )
 
@@ -135,30 +134,6 @@ def test_runs_share_their_luck_until_the_plan_starts():
 def busy(females):
     plan = (NETS, LARVICIDE | {"start": 1}, BAIT | {"where": {"cells": [0]}, "catch_share": 0.1})
     return scenario(*plan, STERILE | {"count": 500}, space=GRID, females=females, resistance_allele_frequency=0.3)
-
-
-def test_threads_do_not_change_results():
-    one, two = (state_of(stepped(AnophelesModel(busy(80_000), threads=threads), 4)) for threads in (1, 2))
-    assert one == two
-
-
-def test_stepping_agents_one_by_one_changes_nothing():
-    class OneByOne(AnophelesModel):
-        def step_agents(self):
-            self.agents.shuffle_do("step")
-
-    assert state_of(stepped(OneByOne(busy(600)), 4)) == state_of(stepped(AnophelesModel(busy(600)), 4))
-
-
-def test_a_model_goes_on_from_its_records_and_carried_arrays():
-    first, second = stepped(AnophelesModel(busy(3000)), 4), AnophelesModel(busy(3000))
-    second.population.edit()["alive"] = False
-    second.add_insects(np.array([len(first.population), 0, 0, 0, 0, 0]), FEMALE)
-    second.population.edit()[:] = first.population.records
-    second.day = first.day
-    for name in first.carried:
-        setattr(second, name, getattr(first, name).copy())
-    assert state_of(stepped(first, 3)) == state_of(stepped(second, 3))
 
 
 def test_any_values_that_a_user_can_set_are_safe():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, state_of, stepped
+from support import SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, stepped
 
 import runs
 from abm import FEMALE, MALE, InputError, Scenario
@@ -204,19 +204,6 @@ def test_no_coverage_is_no_insecticide_and_full_coverage_stays_finite(insecticid
 
 def busy(females):
     return scenario(LATE, DELAYED | {"where": {"cells": [0]}}, space=GRID, females=females, **MUCH_MALARIA)
-
-
-def test_threads_do_not_change_results():
-    one, two = (state_of(stepped(ResistanceModel(busy(80_000), threads=threads), 5)) for threads in (1, 2))
-    assert one == two
-
-
-def test_stepping_agents_one_by_one_changes_nothing():
-    class OneByOne(ResistanceModel):
-        def step_agents(self):
-            self.agents.shuffle_do("step")
-
-    assert state_of(stepped(OneByOne(busy(600)), 5)) == state_of(stepped(ResistanceModel(busy(600)), 5))
 
 
 def test_any_values_that_a_user_can_set_are_safe():

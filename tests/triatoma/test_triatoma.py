@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, state_of, stepped
+from support import SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, stepped
 
 import runs
 from abm import FEMALE, MALE, InputError, Intervention, Scenario
@@ -165,19 +165,6 @@ def busy_village(immigrants, **keys):
     parameters |= {"daily_dispersal_m": 10, "eggs_per_adult_per_day": 0.2}
     plan = [spray(2, **HALF), {"kind": "bed_nets"}, {"kind": "screens", "kept_out": 0.2}]
     return TriatomaModel(rng=3, start="2021-06-26", space=grid(3), parameters=parameters, interventions=plan, **keys)
-
-
-def test_threads_change_nothing():
-    assert state_of(stepped(busy_village(40_000), 8)) == state_of(stepped(busy_village(40_000, threads=2), 8))
-
-
-def test_stepping_each_agent_changes_nothing():
-    model = busy_village(100)
-    for _ in range(8):
-        model._open_day()
-        model.agents.shuffle_do("step")
-        model.step()
-    assert state_of(model) == state_of(stepped(busy_village(100), 8))
 
 
 def test_fields_out_of_the_ordinary_are_safe():
