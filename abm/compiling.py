@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import warnings
 from collections.abc import Callable
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
@@ -11,6 +12,9 @@ from numba import njit
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A shared rule compiled for one species serves another whose record only adds fields. That is intended.
+warnings.filterwarnings("ignore", "Record.* has been considered a subtype of")
 
 
 def rule(function: Function) -> Function:

@@ -16,6 +16,7 @@ from abm.compiling import compiled, rule
 
 Counts = NDArray[np.int64]
 
+DRAW_RANGE = 2**32
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -40,6 +41,12 @@ def luck_of(luck: Any, subject: Any) -> Any:
 def uniform(luck: int, why: int, turn: int = 0) -> float:
     """A number from 0 up to, but never, 1."""
     return (luck_of(luck, (why << 32) + turn) & 0x1FFFFFFFFFFFFF) * 2.0**-53
+
+
+@rule
+def two_draws(luck: int) -> tuple[int, int]:
+    """Two whole numbers below ``DRAW_RANGE``, from the halves of the luck itself. They cost nothing: take them once."""
+    return (luck >> 32) & (DRAW_RANGE - 1), luck & (DRAW_RANGE - 1)
 
 
 @rule

@@ -11,7 +11,6 @@ from grids.declared import declare
 from grids.landscape import Floats
 
 MOST_COUNTED = 255
-DRAW_RANGE = 2**32
 TABLE_S2 = "Read et al. 2009, Table S2"
 
 
@@ -49,12 +48,6 @@ class MalariaParameters(Parameters):
 def mosquito_record(**own_fields: str) -> np.dtype[Any]:
     """A record in which ``cycles`` counts her blood meals, and ``infection`` those from the one that infected her."""
     return record_type(cycles="u1", **own_fields)
-
-
-@rule
-def two_draws(luck: int) -> tuple[int, int]:
-    """Two whole numbers below ``DRAW_RANGE``, from the halves of her luck. They cost nothing, so take them once."""
-    return (luck >> 32) & (DRAW_RANGE - 1), luck & (DRAW_RANGE - 1)
 
 
 @rule

@@ -20,6 +20,7 @@ Records = NDArray[Any]
 
 GROWTH = 1.125
 _LEAST_BLOCKS_PER_THREAD = 4
+_PADDING = 32
 _NONE_DONE = np.zeros(0, bool)
 
 
@@ -27,6 +28,11 @@ _NONE_DONE = np.zeros(0, bool)
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for each process, since threads do not survive a fork."""
     return ThreadPoolExecutor(os.cpu_count(), "vectorsim")
+
+
+def _apart(like: Counts) -> Counts:
+    """Zeros that share no cache line with anything else, or one thread's tallies would stall the others."""
+    return np.zeros(like.size + 2 * _PADDING, np.int64)[_PADDING:-_PADDING].reshape(like.shape)
 
 
 class Population:
@@ -115,7 +121,7 @@ class Population:
             raise InputError(f"{what} is over the limit of {MOST_INSECTS:,}. {remedy}")
         check_memory(size * GROWTH * self.store.itemsize, what, remedy)
         larger = np.zeros(int(size * GROWTH) + 16, self.store.dtype)
-        larger[: self._size] = self.store[: self._size]
+        larger[: self._size].view(np.uint8)[:] = self.store[: self._size].view(np.uint8)  # as bytes is much faster
         self.store = larger
 
     def add(self, counts: Counts, day: int, sex: int, **fields: Any) -> Records:
@@ -174,21 +180,18 @@ class Population:
         used = self.store[: self._size]
 
         def share(thread: int, census: Counts, tallied: Counts) -> tuple[Counts, Counts]:
-            first, last = len(kept) * thread // threads, len(kept) * (thread + 1) // threads
-            rows = slice(first * BLOCK, last * BLOCK)
-            kernel(used[rows], done[rows], data, world, luck, census, tallied, kept[first:last])
+            kernel(used, done, data, world, luck, census, tallied, kept, thread, threads)
             return census, tallied
 
         self._census[:] = 0
-        others = [
-            _pool(os.getpid()).submit(share, thread, np.zeros_like(self._census), np.zeros_like(events))
-            for thread in range(1, threads)
-        ]
-        share(0, self._census, events)
-        for other in others:
-            census, tallied = other.result()
-            self._census += census
-            events += tallied
+        if threads == 1:
+            share(0, self._census, events)
+        else:
+            blanks = [(_apart(self._census), _apart(events)) for _ in range(threads)]
+            others = [_pool(os.getpid()).submit(share, thread, *blanks[thread]) for thread in range(1, threads)]
+            for census, tallied in [share(0, *blanks[0]), *(other.result() for other in others)]:
+                self._census += census
+                events += tallied
         self._counted = sweeps.close_gaps(used, kept)
         self._dead, self._edited = 0, False
         self._shrink(self._counted)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from abm.compiling import compiled, loop, rule
 from abm.draws import luck_of
 
@@ -18,32 +20,36 @@ def _tally(classify: Rule) -> Rule:
     @rule
     def tally(insect: Any, world: Any, census: Any) -> None:
         cells, classes, genotypes = census.shape
-        kind = classify(insect, world)
-        if not ((insect.cell < cells) & (kind >= 0) & (kind < classes)):
+        kind = np.uint64(classify(insect, world))  # a negative class becomes a huge one
+        if (insect.cell >= cells) | (kind >= np.uint64(classes)):
             raise IndexError("an insect is in a cell or census class that does not exist")
-        census[insect.cell, kind, min(insect.genotype, genotypes - 1)] += 1
+        census[insect.cell, kind, np.uint64(min(insect.genotype, genotypes - 1))] += 1
 
     return tally
 
 
 @cache
 def sweeper(live: Rule, classify: Rule) -> Rule:
-    """A loop that applies ``live``, counts the survivors, and packs them at the start of each block."""
+    """A loop that applies ``live``, counts the survivors, and packs them at the start of each block.
+
+    Threads take blocks in turn, since the oldest records cost more or less than the newest.
+    """
     tally = _tally(classify)
 
-    def sweep(records: Any, done: Any, data: Any, world: Any, luck: int, census: Any, events: Any, kept: Any) -> None:
-        for block in range(len(kept)):
+    def sweep(records: Any, done: Any, data: Any, world: Any, luck: int, census: Any, events: Any, kept: Any,
+              thread: int, threads: int) -> None:  # fmt: skip
+        for block in range(thread, len(kept), threads):
             start = block * BLOCK
             stop = min(start + BLOCK, len(records))
             for row in range(stop - 1, start - 1, -1):
-                insect = records[row]
-                if insect.alive and not (len(done) and done[row]):
+                insect = records[np.uint64(row)]  # unsigned, which spares the check for a negative index
+                if insect.alive and not (len(done) and done[np.uint64(row)]):
                     live(insect, data, luck_of(luck, insect.id), events)
                 if insect.alive:
                     tally(insect, world, census)
                 else:
                     stop -= 1
-                    records[row] = records[stop]
+                    records[np.uint64(row)] = records[np.uint64(stop)]
             kept[block] = stop - start
 
     return loop(sweep)

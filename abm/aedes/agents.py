@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.aedes.seasons import Biology
 from abm.compiling import rule
-from abm.draws import Counts, purpose, uniform
+from abm.draws import DRAW_RANGE, Counts, luck_of, purpose, two_draws, uniform
 from abm.insect import Insect
 from abm.nursery import clutch_column
 from abm.records import FEMALE, UNMATED, Record, record_type
@@ -15,7 +15,7 @@ from abm.rules import STERILE_SUITOR, mate, move
 from grids.landscape import Floats
 from grids.movement import Routes
 
-WHEN, WHAT, PICKUP = purpose("next event"), purpose("kind of event"), purpose("pick up pyriproxyfen")
+PICKUP = purpose("pick up pyriproxyfen")
 
 EMERGING, NULLIPAROUS, PAROUS, STERILE_FEMALE, WILD_MALE, STERILE_MALE, LAST_DOSE, COATED = range(8)
 """Census classes. A coated male is in the last but one when he has a single mating's pyriproxyfen left."""
@@ -54,16 +54,17 @@ def live_one_day(mosquito: Record, world: World, luck: int, events: Counts) -> N
 @rule
 def live_from(now: float, mosquito: Record, world: World, luck: int, events: Counts) -> None:
     """Go from one event to the next until dusk, and then move. Each has an exponential clock, and the first wins."""
-    cell, turn = mosquito.cell, 0
+    cell, fresh = mosquito.cell, luck
     while True:
+        when, what = two_draws(fresh)
         kind = np.uint64(classify(mosquito, world))
-        total, draw = world.rates[cell, kind, ANY_EVENT], uniform(luck, WHEN, turn)
+        total, draw = world.rates[cell, kind, ANY_EVENT], when / DRAW_RANGE
         if draw >= total * (1 - now):  # the wait is at least draw / total, so most logarithms are not needed
             break
         now -= math.log(1 - draw) / total
         if now >= 1:
             break
-        event = uniform(luck, WHAT, turn) * total
+        event = what / DRAW_RANGE * total
         if event < world.rates[cell, kind, DEATH]:
             mosquito.alive = False
             return
@@ -72,19 +73,19 @@ def live_from(now: float, mosquito: Record, world: World, luck: int, events: Cou
         elif mosquito.sex != FEMALE:
             mosquito.pp_load -= 1  # he has mated, and some of his coat has rubbed off
         elif kind == EMERGING:
-            mate(mosquito, world.suitors, luck)
+            mate(mosquito, world.suitors, fresh)
         else:
-            lay(mosquito, int(now * PARTS), world, luck, turn, events)
-        turn += 1
+            lay(mosquito, int(now * PARTS), world, fresh, events)
+        fresh = luck_of(fresh, 1)
     move(mosquito, world.routes, 1.0, luck)
 
 
 @rule
-def lay(female: Record, part: int, world: World, luck: int, turn: int, events: Counts) -> None:
+def lay(female: Record, part: int, world: World, luck: int, events: Counts) -> None:
     """Perhaps pick up pyriproxyfen, leave some of any that she has, and lay eggs that hatch unless she is sterile."""
     b, cell = world.biology, female.cell
     for source in (FROM_MALE, FROM_STATION):
-        if world.pickup[cell, source] > 0 and uniform(luck, PICKUP, 2 * turn + source) < world.pickup[cell, source]:
+        if world.pickup[cell, source] > 0 and uniform(luck, PICKUP, source) < world.pickup[cell, source]:
             female.pp_load = min(female.pp_load + b.sites_per_dose, 255)
     if female.pp_load:
         doses = (female.pp_load - 1) // b.sites_per_dose + 1  # each dose that she holds reaches one site a cycle

@@ -8,9 +8,9 @@ import numpy as np
 from abm.anopheles.clocks import ANY_EVENT, CYCLE, DEATH, DYED_MEAL, GUIDE_SHIFT, STATES, TOXIC_MEAL, Clocks
 from abm.anopheles.interventions import CYCLE_CLASSES, OLDER
 from abm.compiling import rule
-from abm.draws import Counts, purpose, uniform
+from abm.draws import DRAW_RANGE, Counts, purpose, two_draws, uniform
 from abm.insect import Insect
-from abm.malaria import DRAW_RANGE, MOST_COUNTED, Parasite, mosquito_record, take_blood_meal, two_draws
+from abm.malaria import MOST_COUNTED, Parasite, mosquito_record, take_blood_meal
 from abm.nursery import clutch_column
 from abm.records import BAIT_DYE, FEMALE, UNMATED, Record
 from abm.rules import mate, move

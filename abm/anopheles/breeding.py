@@ -7,8 +7,7 @@ import numpy as np
 from abm.anopheles.agents import ANY_TIME, CLUTCHES, PARTS, World, find_mate, live_from
 from abm.anopheles.rates import CONSTANT, LARVAE, Nursery, Rates
 from abm.compiling import compiled, rule
-from abm.draws import Counts, binomial, luck_of, poisson, purpose
-from abm.malaria import DRAW_RANGE, two_draws
+from abm.draws import DRAW_RANGE, Counts, binomial, luck_of, poisson, purpose, two_draws
 from abm.nursery import pass_through, take_clutches, with_room
 from abm.population import Records
 from abm.records import FEMALE, MALE, UNMATED

@@ -9,8 +9,7 @@ from scipy.special import gammainc, gammaln
 from abm.anopheles.interventions import CYCLE_CLASSES
 from abm.anopheles.parameters import AnophelesParameters
 from abm.anopheles.rates import Rates
-from abm.draws import Counts
-from abm.malaria import DRAW_RANGE
+from abm.draws import DRAW_RANGE, Counts
 from grids.landscape import Floats, Integers
 
 CYCLE, DEATH, TOXIC_MEAL, DYED_MEAL, ANY_EVENT = range(5)

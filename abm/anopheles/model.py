@@ -13,7 +13,8 @@ from abm.anopheles.interventions import DYED_BAIT, HOUSES, NETS, SITES, TOXIC_BA
 from abm.anopheles.parameters import AnophelesParameters
 from abm.anopheles.rates import DailyRates, check_release, has_males, larval_equilibrium, nursery_of, stable_females
 from abm.description import SHARED_OFFERS
-from abm.malaria import DRAW_RANGE, give_history
+from abm.draws import DRAW_RANGE
+from abm.malaria import give_history
 from abm.model import VectorModel
 from abm.nursery import hand_over
 from abm.outputs import Measure, Output, ratio

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.compiling import rule
-from abm.draws import Counts, purpose, uniform
+from abm.draws import DRAW_RANGE, Counts, purpose, two_draws, uniform
 from abm.insect import Insect
-from abm.malaria import DRAW_RANGE, Parasite, mosquito_record, take_blood_meal, two_draws
+from abm.malaria import Parasite, mosquito_record, take_blood_meal
 from abm.records import FEMALE, UNMATED, Record
 from abm.resistance.interventions import Exposure
 from abm.resistance.parameters import LIFESPAN

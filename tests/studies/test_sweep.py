@@ -83,6 +83,7 @@ def test_a_failed_run_is_reported_and_the_rest_are_kept():
     assert "failed" in results.summary["warnings"][0]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_runs(tmp_path, monkeypatch):
     held = []
 
@@ -92,10 +93,10 @@ def test_memory_does_not_grow_with_the_runs(tmp_path, monkeypatch):
         return ""
 
     monkeypatch.setattr("runs.studies.study.study_html", measure)
-    for replicates in (1, 5, 55):
+    for points in (1, 9, 19):
         tracemalloc.start()
-        out = tmp_path / str(replicates)
-        runs.sweep(Scenario(model="tsetse", days=5), {"seed": [1, 2]}, replicates=replicates, out=out)
+        out = tmp_path / str(points)
+        runs.sweep(Scenario(model="tsetse", days=20), {"seed": range(points)}, replicates=10, out=out)
         tracemalloc.stop()
     assert (held[2] - held[1]) / 100 < stored(out)[0].stat().st_size / 2
 
