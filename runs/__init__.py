@@ -4,11 +4,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from runs.benchmarks.suite import benchmark
     from runs.bundled import list_scenarios, load_scenario, new_scenario
     from runs.checkpoints import restore_model, save_model
     from runs.commands import compare, run, solve
     from runs.fitting.fit import fit
     from runs.folders import load_results
+    from runs.references.reproduce import reproduce
     from runs.results import Results
     from runs.studies.branches import resume, warm_up
     from runs.studies.optimize import optimize
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 # Names are imported on first use, so that `vectorsim --help` loads nothing heavy.
 _HOMES = {
     "Results": "results",
+    "benchmark": "benchmarks.suite",
     "compare": "commands",
     "fit": "fitting.fit",
     "list_scenarios": "bundled",
@@ -28,6 +31,7 @@ _HOMES = {
     "new_scenario": "bundled",
     "optimize": "studies.optimize",
     "rank": "studies.rank",
+    "reproduce": "references.reproduce",
     "restore_model": "checkpoints",
     "resume": "studies.branches",
     "run": "commands",
@@ -41,6 +45,7 @@ _HOMES = {
 
 __all__ = [
     "Results",
+    "benchmark",
     "compare",
     "fit",
     "list_scenarios",
@@ -49,6 +54,7 @@ __all__ = [
     "new_scenario",
     "optimize",
     "rank",
+    "reproduce",
     "restore_model",
     "resume",
     "run",

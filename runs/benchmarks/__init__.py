@@ -1,1 +1,1 @@
-"""Measurements of speed and memory. Each is quoted as a ratio from one run where it can be."""
+"""Timing whole model runs against peers and against themselves."""

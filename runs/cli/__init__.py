@@ -2,12 +2,12 @@
 
 import sys
 
-from runs.cli import scenarios, studies
+from runs.cli import proofs, scenarios, studies
 from runs.cli.app import app
 
 __all__ = ["main"]
 
-_COMMAND_MODULES = (scenarios, studies)
+_COMMAND_MODULES = (scenarios, studies, proofs)
 
 
 def main() -> None:

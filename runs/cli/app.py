@@ -7,11 +7,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+import typer.core
 
 if TYPE_CHECKING:
     from runs.results import Results
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_ORDER = "list new compare run solve view sweep rank optimize sensitivity fit save resume reproduce benchmark"
+
+
+class _InOrder(typer.core.TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return sorted(self.commands, key=_ORDER.split().index)
+
+
+app = typer.Typer(
+    cls=_InOrder, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="A bundled name (see `list`) or a TOML file.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder. By default, one under results/.")]

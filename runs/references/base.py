@@ -9,6 +9,7 @@ from abm.outputs import Pair
 from abm.scenario import Scenario
 from abm.setup import Setup
 from runs.replicates import replicate_agents, solve_equations
+from runs.workers import core_count
 
 Compute = Callable[[], float]
 
@@ -57,7 +58,7 @@ class Case:
 
     @cached_property
     def _simulated(self) -> Any:
-        return replicate_agents(self.setup, workers=None)
+        return replicate_agents(self.setup, workers=1, threads=core_count())
 
     def both(self, read: Callable[[Pair], Any], region: int = 0) -> tuple[Compute, Compute]:
         """The same reading of the equations and of the agents' replicate mean, for a :class:`Figure`."""
