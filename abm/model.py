@@ -27,6 +27,7 @@ from grids.errors import InputError
 from grids.landscape import Floats
 
 _EXPOSURE = purpose("shared exposure")
+_LARGE_MAP, _DAYS_BETWEEN_SORTS = 2048, 8
 
 
 @rule
@@ -186,6 +187,8 @@ class VectorModel(Description, mesa.Model):
         done = np.zeros(size if rows else 0, bool)
         done[rows] = True
         self.population.sweep(self.agent_class.rule, self.world, self.world, self.draws.luck, self.events, done)
+        if len(self.landscape) >= _LARGE_MAP and (self.day + 1) % _DAYS_BETWEEN_SORTS == 0:
+            self.population.sort_by_cell()
 
     def _meet_newcomers(self) -> None:
         """A subclass's ``__init__`` may change its insect, so it must not wait until someone looks."""

@@ -21,6 +21,7 @@ Records = NDArray[Any]
 GROWTH = 1.125
 _LEAST_BLOCKS_PER_THREAD = 4
 _PADDING = 32
+_SORTED_TOGETHER = 1 << 19
 _NONE_DONE = np.zeros(0, bool)
 
 
@@ -153,6 +154,13 @@ class Population:
         self.added += number
         self.version += 1
         return new
+
+    def sort_by_cell(self) -> None:
+        """Bring neighbours together, so that a sweep reads a large map's tables in order. Call it after a sweep."""
+        if self._size:
+            spare = np.empty(min(self._size, _SORTED_TOGETHER), self.store.dtype)
+            sweeps.sort_by_cell(self.store[: self._size], spare, len(self._census))
+            self.on_moved()
 
     def replace(self, records: Records, added: int, issued: Counts, issue_day: int) -> None:
         """Take these records, and the history that goes with them, in place of all that are here."""

@@ -116,6 +116,7 @@ def run_agents(
     track.tables |= model.tables()
     if extras.individuals:
         track.tables["individuals"] = individuals(model)
+    model.__dict__.clear()  # it refers to itself, so its records would otherwise linger into the next run
     return track
 
 

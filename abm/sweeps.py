@@ -95,6 +95,21 @@ def close_gaps(records: Any, kept: Any) -> int:
 
 
 @compiled
+def sort_by_cell(records: Any, spare: Any, cells: int) -> None:
+    """Put each stretch of records, as long as ``spare``, in order of cell, by counting."""
+    for start in range(0, len(records), len(spare)):
+        stretch, places = records[start : start + len(spare)], np.zeros(cells + 1, np.int32)
+        for row in range(len(stretch)):
+            spare[row] = stretch[row]
+            places[stretch[row].cell + 1] += 1
+        for cell in range(cells):
+            places[cell + 1] += places[cell]
+        for row in range(len(stretch)):
+            stretch[places[spare[row].cell]] = spare[row]
+            places[spare[row].cell] += 1
+
+
+@compiled
 def create(records: Any, template: Any, counts: Any, issued: Any, day: int) -> None:
     """Fill ``records`` with copies of ``template``, so many in each cell.
 

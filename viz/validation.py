@@ -19,10 +19,10 @@ where they can give it, are within 2% of it, or within its last digit if that is
 _SIZES = """\
 ## When the equations are enough
 
-Each case is a bundled scenario at four sizes, with {replicates} replicates. *Stray* is how far a single run gets from the
+Each case is a bundled scenario at four sizes, with {replicates} replicates. *Stray* is how far one run gets from the
 equations, as a share of their peak: nine runs in ten stay within it. *Bias* is the error of the agents' mean in the
 total over the run, with its 95% interval. Where the stray is too small to change your decision, solve the equations.
-Where it is not, or where you need the chance of dying out, run the agents. On a map, sizes count in each cell for bias.
+Where it is not, or where you need the chance of dying out, run the agents.
 """
 
 

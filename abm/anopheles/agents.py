@@ -105,7 +105,7 @@ def live_without_bait(female: Record, world: World, luck: int, events: Counts) -
     outcome = np.uint64(clocks.guide[row, draw >> GUIDE_SHIFT])
     while draw >= clocks.outcomes[row, outcome]:
         outcome += np.uint64(1)
-    meals = np.int64(outcome) >> 1
+    meals = int(np.int64(outcome)) >> 1
     # Most females are uninfected, with a draw too high for any of today's meals to change that.
     if host_draw * (female.infection == 0) >= meals * world.infecting_draws:
         female.cycles = min(female.cycles + meals, MOST_COUNTED)

@@ -39,7 +39,7 @@ class Clocks(NamedTuple):
 
 def clocks_for(p: AnophelesParameters, rates: Rates) -> Clocks:
     """The tables for these rates."""
-    baited = (rates.toxic_feeding + rates.dyed_feeding).any(axis=1)
+    baited = (rates.toxic_feeding + rates.dyed_feeding).sum(axis=1) > 0
     outcomes = _outcomes(rates.cycle[:, None], rates.death[:, None])
     leading = np.arange(0, DRAW_RANGE, 1 << GUIDE_SHIFT)
     guide = np.array([np.searchsorted(running, leading, "right") for running in outcomes], np.uint8)

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from abm.anopheles.catches import GRADES
 from abm.anopheles.interventions import AGE_RULES, CYCLE_CLASSES, FASTEST_FEEDING, feeding_by_cycle
 from abm.compiling import compiled
-from abm.draws import Counts
-from grids.landscape import Floats
+from grids.landscape import Floats, Integers
 
 CONTROL, TREATED = 0, 1
 UNMARKED, MARKED = 0, 1
@@ -64,7 +63,7 @@ def expected_females(
 
 
 @compiled
-def both_sites(days: Counts, values: Floats, proportional: bool, age_rule: int, graded: bool) -> Floats:
+def both_sites(days: Integers, values: Floats, proportional: bool, age_rule: int, graded: bool) -> Floats:
     """:func:`expected_females` for compiled code. ``values`` are its nine numbers, in the order of its arguments."""
     death, bait_death, dye_loss, cycle, factor = values[4:]
     by_cycle, grades = feeding_by_cycle(age_rule, factor), _GRADES if graded else 1

@@ -1,62 +1,65 @@
 """What one tsetse fly does in a day."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.compiling import rule
-from abm.draws import Counts, purpose, uniform
+from abm.draws import DRAW_RANGE, Counts, purpose, two_draws, uniform
 from abm.insect import Insect
-from abm.records import FEMALE, MALE, UNMATED, Record, record_type
+from abm.records import MALE, UNMATED, Record, record_type
 from abm.rules import mate, move, offspring_genotype
 from grids.landscape import Floats
 from grids.movement import Routes
 
-MEETING, DEATH, MISCARRIAGE = purpose("meet a male"), purpose("death"), purpose("larval loss")
+MEETING = purpose("meet a male")
 
 MATED_FEMALE, VIRGIN, STERILE_FEMALE, MATURE_MALE, YOUNG_MALE, STERILE_MALE, YOUNG_STERILE_MALE = range(7)
 
 
-class World(NamedTuple):
-    """What a fly's day depends on. The first four are tables by sex and age, and the last four are by cell."""
+BY_AGE = np.dtype(
+    [("death", "f8"), ("mobility", "f8"), ("too_old", "?"), ("cycle_ends", "?"), ("unready", "i1")], align=True
+)
+BY_CELL = np.dtype([("crowding", "f8"), ("target_survival", "f8"), ("mating_chance", "f8")])
 
-    death: Floats
-    too_old: NDArray[np.bool_]
-    mobility: Floats
-    cycle_ends: NDArray[np.bool_]
-    female_maturity: int
+
+class World(NamedTuple):
+    """What a fly's day depends on."""
+
+    by_age: NDArray[Any]
+    """By sex and then age. ``unready`` is 1 for all but mature females."""
+    by_cell: NDArray[Any]
     male_maturity: int
     larval_loss: float
     routes: Routes
-    crowding: Floats
-    target_survival: Floats
-    mating_chance: Floats
     suitors: Floats
 
 
 @rule
 def live_one_day(fly: Record, world: World, luck: int, larvae: Counts) -> None:
     """Age, mate, move, face natural death and then the targets, and last of all give birth."""
-    fly.age = min(fly.age + 1, world.death.shape[1] - 1)
-    if world.too_old[fly.sex, fly.age]:
+    fly.age = min(fly.age + 1, world.by_age.shape[1] - 1)
+    at_this_age = world.by_age[fly.sex, fly.age]
+    if at_this_age.too_old:
         fly.alive = False
         return
 
-    ready_virgin = (fly.sex == FEMALE) & (fly.mate == UNMATED) & (fly.age >= world.female_maturity)
-    if ready_virgin and uniform(luck, MEETING) < world.mating_chance[fly.cell]:
+    # One sum in place of three tests, since the processor could not predict a branch on sex.
+    ready_virgin = fly.mate + at_this_age.unready == UNMATED
+    if ready_virgin and uniform(luck, MEETING) < world.by_cell[fly.cell].mating_chance:
         mate(fly, world.suitors, luck)
 
-    move(fly, world.routes, world.mobility[fly.sex, fly.age], luck)
+    move(fly, world.routes, at_this_age.mobility, luck)
 
-    natural_survival = 1 - world.death[fly.sex, fly.age] * world.crowding[fly.cell]
-    if uniform(luck, DEATH) >= natural_survival * world.target_survival[fly.cell]:
+    here, (fate, miscarriage) = world.by_cell[fly.cell], two_draws(luck)
+    if fate >= DRAW_RANGE * (1 - at_this_age.death * here.crowding) * here.target_survival:
         fly.alive = False
         return
 
     # Larval cycles keep to her age, so a female who mates late waits for the next one to begin.
-    if world.cycle_ends[fly.sex, fly.age]:
-        if fly.pregnant and uniform(luck, MISCARRIAGE) >= world.larval_loss * world.crowding[fly.cell]:
+    if at_this_age.cycle_ends:
+        if fly.pregnant and miscarriage >= DRAW_RANGE * world.larval_loss * here.crowding:
             larvae[fly.cell, min(offspring_genotype(fly, luck), larvae.shape[1] - 1)] += 1
         fly.pregnant = (fly.mate != UNMATED) & (not fly.sterile)
 

@@ -48,10 +48,12 @@ class TsetseModel(VectorModel):
         self.event_kinds = self.genotypes
         self._habitat_km2 = self.landscape.habitat_m2 / 1e6
         self._safe_km2 = np.where(self._habitat_km2 > 0, self._habitat_km2, 1)
-        routes, blank = self.setup.movement(p.spread_m2).routes, np.zeros(cells)
-        by_age = (table.death, table.too_old, table.mobility, table.cycle_ends)
-        maturity = (p.female_maturity_days, p.male_maturity_days)
-        self.world = agents.World(*by_age, *maturity, p.larval_loss, routes, blank, blank, blank, blank[:, None])
+        by_age, by_cell = np.zeros(table.death.shape, agents.BY_AGE), np.zeros(cells, agents.BY_CELL)
+        for name in ("death", "mobility", "too_old", "cycle_ends"):
+            by_age[name] = getattr(table, name)
+        by_age["unready"][MALE] = by_age["unready"][FEMALE, : p.female_maturity_days] = 1
+        routes, suitors = self.setup.movement(p.spread_m2).routes, suitor_table(np.zeros((cells, 1)), 0, 0)
+        self.world = agents.World(by_age, by_cell, p.male_maturity_days, p.larval_loss, routes, suitors)
 
         filled_km2 = self._habitat_km2 * p.initial_share
         self.population.reserve(int(self.expected_insects(self.setup)))
@@ -88,12 +90,10 @@ class TsetseModel(VectorModel):
         sterile = census[:, agents.STERILE_MALE].sum(axis=1)
         suitors = suitor_table(census[:, agents.MATURE_MALE], p.mating_competitiveness, sterile)
         suitors_per_km2 = suitors.sum(axis=1) / (self.landscape.area_m2 / 1e6)
-        self.world = self.world._replace(
-            crowding=self._crowding(adults_per_km2 / (p.females_per_km2 + p.males_per_km2)),
-            target_survival=1 - self.today.pressure("target_kill"),
-            mating_chance=1 - (1 - p.mating_chance_per_day) ** suitors_per_km2,
-            suitors=suitors,
-        )
+        by_cell, self.world = self.world.by_cell, self.world._replace(suitors=suitors)
+        by_cell["crowding"] = self._crowding(adults_per_km2 / (p.females_per_km2 + p.males_per_km2))
+        by_cell["target_survival"] = 1 - self.today.pressure("target_kill")
+        by_cell["mating_chance"] = 1 - (1 - p.mating_chance_per_day) ** suitors_per_km2
 
     def end_day(self) -> None:
         """Adults emerge, and the day's larvae pupate. All of a pupa's risk is taken as it forms."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,7 +55,7 @@ class Table:
         """The line of the file on which each row starts, counted from 1."""
         return [row.line for row in self.rows]
 
-    def where(self, row: int, column: str = "") -> str:
+    def where(self, row: SupportsIndex, column: str = "") -> str:
         """The place of a row, or of a cell, for a message."""
         return f"{self.name}, line {self.rows[row].line}" + (f", column '{column}'" if column else "")
 

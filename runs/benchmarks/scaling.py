@@ -30,7 +30,9 @@ def cores() -> Iterator[Finding]:
 
 
 def _grid(side: int) -> Scenario:
-    return Scenario(model="tsetse", days=60, space={"kind": "grid", "width": side, "height": side, "habitat": 0.005})
+    """Square kilometres with 40 flies in each."""
+    space = {"kind": "grid", "width": side, "height": side, "cell_m": 1000}
+    return Scenario(model="tsetse", days=60, space=space, parameters={"females_per_km2": 26, "males_per_km2": 14})
 
 
 def _peak_allocated(scenario: Scenario) -> int:
@@ -48,7 +50,8 @@ def size() -> Iterator[Finding]:
     taller = _grid(100).with_values({"space.height": 1000})
     for what, small, large in (
         ("insects", strip(days=60), strip(4_500_000, days=60)),
-        ("cells, and so insects", _grid(100), taller),
+        ("cells", _grid(100), taller.with_values({"parameters": {"females_per_km2": 2.6, "males_per_km2": 1.4}})),
+        ("cells and insects at once", _grid(100), taller),
         ("days", strip(45_000, interventions=[]), strip(45_000, interventions=[], days=3650)),
     ):
         less, more = median_seconds(whole_run(small), whole_run(large), rounds=3)
@@ -75,7 +78,7 @@ def memory() -> Iterator[Finding]:
     targets = {"interventions": [{"kind": "targets", "daily_kill": 0.04, "where": {"first": 0, "last": 50_000}}]}
     for name, scenario in (
         ("Ten million flies on 10,000 segments", strip(60_001, days=30, **{"space.segments": 10_000})),
-        ("Nine million flies on a 500 × 500 grid", _grid(500).with_values(targets | {"days": 30})),
+        ("Ten million flies on a 500 × 500 grid", _grid(500).with_values(targets | {"days": 30})),
         ("Tiger mosquitoes on a 500 × 500 grid of 100 km²", Scenario(model="aedes", space=grid, **summer)),
     ):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:

@@ -108,5 +108,5 @@ def view(
     seed: Seed = None,
     set_: Set = None,
 ) -> None:
-    """Watch the insects, and the equations beside them, in the browser."""
+    """Watch the insects and the equations in a browser."""
     runs.view(scenario, set=changes(set_), seed=seed, port=port, host=host, open_browser=not no_open)

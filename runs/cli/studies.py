@@ -104,7 +104,7 @@ def optimize(
     solver: Solver = None, out: Out = None, replicates: Replicates = None, seed: Seed = None, workers: Workers = None,
     scheduler: Scheduler = None, set_: Set = None, force: Force = False,
 ) -> None:
-    """Find the best start date, or the least effort that reaches a goal."""
+    """Find the best start date, or the least effort."""
     ends = None if between is None else _parts(between, "--between")
     asked = {"least": least, "reach": reach, "between": ends, "years": year or (), "measure": measure, "zone": zone}
     show(runs.optimize(scenario, **asked | _options(context, scenario)))
@@ -138,7 +138,7 @@ def fit(
     solver: Solver = None, out: Out = None, replicates: Replicates = None, seed: Seed = None, workers: Workers = None,
     scheduler: Scheduler = None, set_: Set = None, force: Force = False,
 ) -> None:
-    """Fit a dye trial, or chosen values of any scenario, to catches."""
+    """Fit a dye trial or any scenario to catches."""
     file = {**changes(read, "--read"), "file": catches, "select": _texts(select, "--select")}
     asked = {"output": output, "days_per_count": days_per_count, "until": until, "steps": steps, "zone": zone}
     show(runs.fit(scenario, file, _ranges(vary), **asked | _options(context, scenario)))

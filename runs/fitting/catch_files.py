@@ -134,7 +134,7 @@ def trial_catches(table: Table, source: CatchFile, clock: Clock, sites: Mapping[
         raise InputError(
             f"{table.name} has catches from '{names[0]}' only. A trial needs a control and a treated site."
         )
-    for row in np.flatnonzero((days <= 0) & (_counts(table, columns[1]) > 0)):
+    for row in np.flatnonzero((days <= 0) & (_counts(table, columns[1]) > 0)).tolist():
         problem = f"marked females were caught by {clock.name(bait_day)}, when the scenario lays the bait."
         raise InputError(f"{table.where(row, columns[1])}: {problem} Count days from 1 after it, or move its start.")
     if days.max() > 3650:

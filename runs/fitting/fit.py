@@ -48,7 +48,7 @@ def fit(
     over ``days_per_count``. Counts after ``until`` are held out, and the error on them is reported.
     """
     optional("emcee", "studies")
-    source = CatchFile(**catches) if isinstance(catches, Mapping) else CatchFile(file=catches)
+    source = CatchFile(**catches) if isinstance(catches, Mapping) else CatchFile(file=Path(catches))
     if not 10 <= steps <= 1_000_000:
         raise InputError(f"must be 10 to 1,000,000, not {steps}.", "steps")
     with Study("fit", scenario, options, "equations") as study:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ def _solve_part(task: tuple[Curve, Floats, int]) -> Floats:
 
 
 @compiled
-def _log_likelihoods(counts: Floats, means: Floats, shapes: Floats) -> Floats:
+def _log_likelihoods(counts: Any, means: Any, shapes: Any) -> Floats:
     totals = np.zeros(len(means))
     for row, column in np.ndindex(means.shape):
         totals[row] += negative_binomial(counts[column], means[row, column], shapes[row])

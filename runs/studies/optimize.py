@@ -75,7 +75,9 @@ def _least_effort(study: Study, score: Measure, zone: int, span: Range, reach: f
     if not any(found.runs for found in tried.values()):
         raise study.no_results()
     enough = next(filter(reaches, sorted(tried)), None)
-    for _ in range(_MOST_HALVINGS if enough is not None and enough > span.low else 0):
+    for _ in range(_MOST_HALVINGS):
+        if enough is None or enough <= span.low:
+            break
         short = max(position for position in tried if position < enough)
         if enough - short <= (_PRECISION * abs(enough) if span.kind is float else 1):
             break

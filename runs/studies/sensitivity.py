@@ -23,7 +23,8 @@ _DAYS_EITHER_WAY = 60
 
 def default_ranges(setup: Setup) -> dict[str, tuple[Any, Any]]:
     """The plan's amounts and the assumed parameters, a quarter either way, and each start, 60 days either way."""
-    scenario, clock, ranges = setup.scenario, setup.clock, {}
+    scenario, clock = setup.scenario, setup.clock
+    ranges: dict[str, tuple[Any, Any]] = {}
     keys = words.assumed(setup)
     for place, scheduled in enumerate(setup.plan.scheduled):
         own = sorted(scheduled.what.model_fields_set - Intervention.model_fields.keys())

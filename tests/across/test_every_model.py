@@ -20,6 +20,18 @@ def test_threads_change_nothing(name):
     assert state_of(one) == state_of(two)
 
 
+def test_sorting_the_records_of_a_large_map_changes_nothing(monkeypatch):
+    plain = stepped(model_of("tsetse"), 9)
+    monkeypatch.setattr("abm.model._LARGE_MAP", 1)
+    monkeypatch.setattr("abm.population._SORTED_TOGETHER", 100)
+    model = stepped(model_of("tsetse"), 7)
+    agents = list(model.agents)
+    stepped(model, 2)
+    assert state_of(model) == state_of(plain)
+    assert not np.array_equal(model.population.records["id"], plain.population.records["id"])
+    assert all(agent.age == plain.insect(agent.unique_id).age for agent in agents if agent.alive)
+
+
 @every_model
 def test_stepping_agents_one_by_one_changes_nothing(name):
     model = model_of(name)

@@ -20,6 +20,10 @@ expect.set_options(timeout=PATIENCE_MS)
 # A bundled scenario of each model, its key for the run's length, and a parameter with a good value.
 CASES = {
     "tsetse": ("tsetse-isolated", "days", "pupal_loss", "0.2"),
+    "aedes": ("aedes-sterile-males", "days", "mating_competitiveness", "0.3"),
+    "anopheles": ("anopheles-village", "days", "human_blood_share", "0.8"),
+    "resistance": ("resistance-refuge", "cycles", "animal_share", "0.2"),
+    "triatoma": ("triatoma-yearly-spray", "days", "initial_adults_per_house", "3.5"),
 }
 
 

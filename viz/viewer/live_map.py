@@ -51,7 +51,7 @@ class LiveMap(Canvas):
 
         nowhere: Any = ([], [])
         size = 11 if along_river else 17
-        self._insects = axes.scatter(*nowhere, s=size, edgecolors="white", linewidths=0.4, zorder=5, clip_on=False)
+        self._insects = axes.scatter([], [], s=size, edgecolors="white", linewidths=0.4, zorder=5, clip_on=False)
         (self._crosses,) = axes.plot(*nowhere, "x", color="black", ms=4, mew=0.9, zorder=4)
         (self._picked,) = axes.plot(*nowhere, "s", mfc="none", mec="black", ms=13, mew=1.4, zorder=6, clip_on=False)
         (self._trail,) = axes.plot(*nowhere, "-*", color="black", mfc="white", lw=1, ms=15, zorder=7, clip_on=False)

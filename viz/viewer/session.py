@@ -110,7 +110,7 @@ class Session:
             self.step(self.run.setup.clock.steps, _SECONDS_A_FRAME_TO_THE_END)
         if (batch := self._background) is not None and not batch.running:
             self._background, self._curves, self.notice = None, None, batch.error
-            self._replicates = batch.arms and Outcome(self.run.setup, batch.arms, self.run.equations)
+            self._replicates = Outcome(self.run.setup, batch.arms, self.run.equations) if batch.arms else None
 
     def replicate(self) -> None:
         """Start the scenario's replicates, or stop them if they are running."""
@@ -165,7 +165,8 @@ class Session:
                 self._map = LiveMap(self.run, self.colour_by)
             if self._curves is None or (curves := self._curves.frame()) is None:
                 output = next(output for output in self.run.outputs if output.name == self.output)
-                self._curves = LiveCurves(self.run, output, self.zone, self._replicates and self._replicates.agents)
+                band = self._replicates.agents if self._replicates else None
+                self._curves = LiveCurves(self.run, output, self.zone, band)
                 curves = self._curves.frame()
             return self._map.frame(self.picked), curves or ""
 
