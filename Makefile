@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: install demo view test test-slow lint
+.PHONY: install demo view test test-slow test-install lint docs
 
 install: $(INSTALLED)
 
@@ -25,8 +25,15 @@ test: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(BIN)/python -m pytest -q -n 2 -m slow
 
+test-install: $(INSTALLED)
+	$(BIN)/python -m pytest -q -m install
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy docs examples
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/generate.py

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.limits import check_memory
+from abm.limits import MOST_IN_EQUATIONS, check_memory
 from abm.model import VectorModel
 from abm.records import FEMALE
 from abm.setup import Setup
@@ -67,6 +67,10 @@ class Recorder:
         self._totals.append(np.array([values.sum(axis=2), *zones], float))
         days = range(self._days, self._days + values.shape[1])
         self._days = days.stop
+        if self._totals[-1].max() > MOST_IN_EQUATIONS:
+            name, day = np.argwhere(self._totals[-1][0] > MOST_IN_EQUATIONS)[0]
+            problem = f"{self._names[name]} passes {MOST_IN_EQUATIONS:g} on {self._setup.clock.name(days[day])}."
+            raise InputError(f"{problem} Check what limits the population's growth.")
         for place, day in enumerate(days if self._frame_days or self._cells_every else ()):
             if day in self._frame_days:
                 self._frames.append(values[self._names.index(self._outputs[0].name), place].astype(np.float32))

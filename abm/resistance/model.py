@@ -101,10 +101,10 @@ class ResistanceModel(VectorModel):
         self.capacity = self.draws.whole("females", p.females * habitat / habitat.sum())
         self._add_stable_females(stable.alive.sum(axis=1))
         laid = self.capacity * p.eggs_per_clutch * stable.clutches / stable.alive.sum()
-        pending: Any = np.tile(np.outer(laid, p.genotype_shares), (p.development_cycles - 1, 1, 1))
+        pending = np.tile(np.outer(laid, p.genotype_shares), (p.development_cycles - 1, 1, 1))
         self.eggs = self.draws.poisson("eggs", pending)
         self.feeding = self.capacity.copy()
-        self.bites = self.draws.poisson("bites", self.capacity * stable.bites_per_cycle)
+        self.bites = self.draws.poisson("bites", self.capacity.astype(float) * stable.bites_per_cycle)
 
     def _add_stable_females(self, by_age: Floats) -> None:
         p, draws = self.parameters, self.draws
