@@ -130,17 +130,19 @@ class _Cluster(Workers):
         self, function: Callable[[Task], Result], tasks: Iterable[Task], lost: Callable[[str], Result] | None = None
     ) -> Iterator[tuple[Task, Result]]:
         waiting, running, ours = iter(tasks), dict[Any, Task](), version("vectorsim")
+        finished = self._distributed.as_completed(loop=self._client.loop)
         while True:
-            room = 3 * max(sum(self._client.nthreads().values()), 2) - len(running)
-            for task in itertools.islice(waiting, max(room, 0)):
-                running[self._client.submit(_call, _pack(function, task), ours, pure=False)] = task
-            if not running:
-                return
             try:
-                for future in self._distributed.wait(list(running), return_when="FIRST_COMPLETED").done:
-                    yield running.pop(future), self._result(future, lost)
+                room = 3 * max(sum(self._client.nthreads().values()), 2) - len(running)
+                for task in itertools.islice(waiting, max(room, 0)):
+                    finished.add(future := self._client.submit(_call, _pack(function, task), ours, pure=False))
+                    running[future] = task
+                if not running:
+                    return
+                result = self._result(future := next(finished), lost)
             except (OSError, self._distributed.CancelledError) as error:
                 raise InputError(f"lost the Dask scheduler ({error!s:.120}). Run the command again.") from None
+            yield running.pop(future), result
 
     def _result(self, future: Any, lost: Callable[[str], Result] | None) -> Any:
         try:

@@ -14,6 +14,11 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data in ../shared is not here")
 
 
+ENOUGH = 40
+"""Replicates for a verdict. The noisiest output that counts varies by about 1% of its peak from run to run. Over a few
+hundred days, its largest gap and margin then come to about 8 standard errors, or 1.3%: well inside the 2% allowed."""
+
+
 def assert_agrees(results, *outputs):
     """The verdict is `agrees`, and these outputs were themselves judged to agree in every region."""
     errors = results.summary["errors"]

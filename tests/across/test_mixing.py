@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import assert_agrees, assert_follows_twin, assert_mean_near, stepped
+from support import ENOUGH, assert_agrees, assert_follows_twin, assert_mean_near, stepped
 
 import runs
 from abm import InputError, Scenario
@@ -34,11 +34,11 @@ def test_agents_follow_the_twin_under_a_spray(name):
         ("aedes", {"space.area_ha": 500}, SPRAY),
         ("anopheles", {"parameters.females": 300_000}, SPRAY),
         ("triatoma", {"parameters.initial_adults_per_house": 400}, SPRAY),
-        ("anopheles", {"parameters.females": 200_000}, {"kind": "sterile_males", "count": 400_000}),
+        ("anopheles", {"parameters.females": 200_000}, {"kind": "sterile_males", "count": 2_000_000}),
     ],
 )
 def test_the_verdict_is_agreement_with_the_extended_twin(name, larger, plan):
-    results = runs.compare(scenario(name, plan | {"start": 30, "every_days": 14}, days=90, replicates=10, **larger))
+    results = runs.compare(scenario(name, plan | {"start": 30, "every_days": 14}, days=90, replicates=ENOUGH, **larger))
     assert_agrees(results, "females")
     treated, untreated = (results.tables[table]["females"].iloc[-1] for table in ("equations", "equations_untreated"))
     assert treated < 0.9 * untreated

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 from support import (
+    ENOUGH,
     SHARED,
     assert_agrees,
     assert_count_near,
@@ -241,7 +242,7 @@ MIXES = {
 @pytest.mark.parametrize("species", ["gambiae", "arabiensis"])
 @pytest.mark.parametrize("mix", MIXES)
 def test_the_verdict_is_agreement(mix, species):
-    results = runs.compare(scenario(*MIXES[mix], days=40, replicates=10, species=species, females=100_000))
+    results = runs.compare(scenario(*MIXES[mix], days=40, replicates=ENOUGH, species=species, females=100_000))
     assert_agrees(results, "females", "older_females", "early_larvae", "late_larvae", "pupae")
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, stepped
+from support import ENOUGH, SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, stepped
 
 import runs
 from abm import FEMALE, MALE, InputError, Intervention, Scenario
@@ -208,7 +208,7 @@ def test_bundled_scenarios_agree(name):
 
 @pytest.mark.slow
 def test_the_verdict_notices_a_wrong_ld50():
-    keys = {"start": "2021-04-01", "days": 200, "parameters": {"immigrants_per_house": 500}, "replicates": 10}
+    keys = {"start": "2021-04-01", "days": 200, "parameters": {"immigrants_per_house": 500}, "replicates": ENOUGH}
     scenario = Scenario(model="triatoma", interventions=[spray(10, every_days=60)], **keys)
     assert_agrees(runs.compare(scenario), "bugs", "adults")
     assert runs.compare(scenario, set_agents={"parameters.spray_ld50_mg_m2": 36}).verdict == "differs"
