@@ -84,7 +84,8 @@ def draw_zone(axes: Axes, landscape: Landscape, cells: Integers) -> None:
         upright = np.argwhere(inside[1:-1, 1:] != inside[1:-1, :-1])[:, ::-1]
         level = np.argwhere(inside[1:, 1:-1] != inside[:-1, 1:-1])[:, ::-1]
         edges = [np.stack([start, start + step], axis=1) for start, step in ((upright, (0, 1)), (level, (1, 0)))]
-        lines, thickness, layer = list(np.vstack(edges) * cell_size(landscape)), 1.8, 3
+        lines, layer = list(np.vstack(edges) * cell_size(landscape)), 3
+        thickness = 1.8 if len(lines) < 4 * (width + height) else 0.6  # a scattered zone would hide the map
     outline = LineCollection(lines, color=style.PLAN, lw=thickness, capstyle="round", zorder=layer, clip_on=False)
     axes.add_collection(outline, autolim=False)
 

@@ -64,11 +64,12 @@ def run_controls(scenario: Scenario, drafts: Mapping[str, tuple[str, str]]) -> l
 
 
 def plan_controls(place: int, what: Intervention, drafts: Mapping[str, tuple[str, str]]) -> list[Control]:
-    """An intervention's controls: its own first, then when and where, and last its assumed details."""
+    """An intervention's controls: its main amounts first, then when and where, and last its assumed details."""
     found = controls(f"interventions.{place}.", what, drafts)
-    standings = {about.name: about.standing for about in what.declarations()}
+    own = [about for about in what.declarations() if about.name not in Intervention.model_fields]
+    details = {about.name for about in own[2:] if about.standing}
     shown = [c for c in found if c["label"] not in what.idle_keys() or c["error"]]
-    return sorted(shown, key=lambda c: (bool(standings[c["label"]]), c["label"] in Intervention.model_fields))
+    return sorted(shown, key=lambda c: (c["label"] in details, c["label"] in Intervention.model_fields))
 
 
 def typed_value(scenario: Scenario, key: str, text: str) -> Any:

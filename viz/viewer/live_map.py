@@ -79,7 +79,7 @@ class LiveMap(Canvas):
             sites = (
                 "a contaminated site"
                 if self._sites_per_cross == 1
-                else f"{self._sites_per_cross:,.0f} contaminated sites"
+                else f"= {self._sites_per_cross:,.0f} contaminated sites"
             )
             entries[sites] = Line2D([], [], marker="x", ls="", color="black")
         if not self._run.setup.landscape.habitat.all():

@@ -43,7 +43,7 @@ class Session:
 
     def __init__(self, services: Services, scenario: Scenario, name: str) -> None:
         self._services, self._first = services, (name, scenario)
-        self.speed, self.colour_by = SPEEDS[1], "age"
+        self.speed = SPEEDS[1]
         self.notice = ""
         self.version = 0
         """Rises when the editor's form may have changed."""
@@ -52,6 +52,7 @@ class Session:
 
     def _open(self, name: str, scenario: Scenario) -> None:
         self._adopt(scenario, fresh=True)
+        self.colour_by = "age"
         self.name, self.editor = name, Editor(scenario, self._adopt)
 
     def _adopt(self, scenario: Scenario, fresh: bool = False) -> None:
