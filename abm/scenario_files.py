@@ -29,7 +29,7 @@ _SLIPS = {
 def read_scenario(path: str | Path) -> Scenario:
     """Read a scenario file. The files that it names are relative to it."""
     path = Path(path)
-    text = read_text(path, MOST_SCENARIO_BYTES)
+    text = read_text(path, MOST_SCENARIO_BYTES, names_matter=True)
     with within(file=str(path)):
         scenario = Scenario(**_anchored(_parse(text), path.resolve().parent))
     scenario._origin = str(path)

@@ -145,7 +145,7 @@ def _check_whole(path: Path) -> None:
 def _geojson(path: Path) -> bytes:
     """GeoJSON as UTF-8, whatever it was saved in, with a syntax error located."""
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_text(path, names_matter=True))
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is not valid GeoJSON: line {error.lineno}: {error.msg}. Export it again.") from None
     if not isinstance(content, dict) or "type" not in content:

@@ -118,3 +118,10 @@ def test_a_slip_in_the_syntax_names_the_line_and_the_remedy(tmp_path, line, hint
     path.write_text(f'model = "tsetse"\n{line}\n', "utf-8")
     with pytest.raises(InputError, match=f"plan.toml: not valid TOML.*line 2.*{hint}"):
         read_scenario(path)
+
+
+@pytest.mark.parametrize(("title", "encoding"), [("Река", "cp1251"), ("河流防治", "gbk")])
+def test_a_title_in_another_code_page_is_refused_and_not_garbled(tmp_path, title, encoding):
+    (tmp_path / "plan.toml").write_bytes(f'model = "tsetse"\ntitle = "{title}"\n'.encode(encoding))
+    with pytest.raises(InputError, match=r"line 2.*UTF-8"):
+        read_scenario(tmp_path / "plan.toml")
