@@ -5,8 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import runs
+from abm.outcome import Arms, Ensemble, Outcome
 from abm.recording import run_agents, run_equations
 from abm.setup import Setup
+from runs.replicates import solve_equations
+from runs.results import summary_of
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -17,6 +21,16 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data in 
 ENOUGH = 40
 """Replicates for a verdict. The noisiest output that counts varies by about 1% of its peak from run to run. Over a few
 hundred days, its largest gap and margin then come to about 8 standard errors, or 1.3%: well inside the 2% allowed."""
+
+
+def judged(scenario):
+    """The verdict alone. It reads only treated runs, so their partners, which double the time, are left out."""
+    setup = Setup(runs.load_scenario(scenario))
+    treated = Ensemble(setup.scenario.replicates)
+    for replicate in range(treated.replicates):
+        treated.add(replicate, run_agents(setup, replicate))
+    summary = summary_of(Outcome(setup, Arms(treated, treated), solve_equations(setup)), "compare")
+    return runs.Results({key: summary[key] for key in ("verdict", "errors")}, {})
 
 
 def assert_agrees(results, *outputs):

@@ -107,10 +107,12 @@ def draw_scale_bar(axes: Axes) -> None:
 
 
 def map_frame(outcome: Outcome) -> int:
-    """The kept day to map: the last on which the untreated population is at least half its largest."""
-    totals = outcome.lead.untreated.frames.sum(axis=1)
-    totals = np.where(frame_days(outcome.setup) > outcome.setup.plan.first_day, totals, -1)
-    return int(np.flatnonzero(totals >= totals.max() / 2)[-1])
+    """The kept day to map: the last that is in season, and on which the plan has at least half its greatest effect."""
+    treated, untreated = (arm.frames.sum(axis=1) for arm in (outcome.lead.treated, outcome.lead.untreated))
+    totals = np.where(frame_days(outcome.setup) > outcome.setup.plan.first_day, untreated, -1)
+    in_season = np.flatnonzero(totals >= totals.max() / 2)
+    effect = np.abs(untreated - treated)[in_season]
+    return int(in_season[effect >= effect.max() / 2][-1])
 
 
 def density_map(outcome: Outcome) -> Figure:

@@ -25,7 +25,7 @@ def _figures(outcome: Outcome) -> Iterator[tuple[str, str, Figure | None]]:
     setup, main = outcome.setup, outcome.outputs[0]
     featured = setup.species.leading_output(setup)
     yield "time", f"{featured.label} over time", curves.main_curves(outcome, featured)
-    if outcome.has_plan and featured.name == main.name:
+    if outcome.has_plan and featured.name == main.name and not words.is_survey(setup):
         yield "time", "The cut against untreated over time", curves.reduction_curves(outcome)
     arms = (outcome.lead.treated, outcome.lead.untreated)
     others = [o for o in outcome.outputs if o.name != featured.name and any(arm.mean[o.name].any() for arm in arms)]

@@ -14,7 +14,10 @@ _INTRODUCTION = """\
 
 This page is the output of `vectorsim reproduce`. A *paper* figure is printed in the paper. A *reference* figure comes
 from a separate solution of the paper's equations. A figure matches when the equations, and the agents' replicate mean
-where they can give it, are within 2% of it, or within its last digit if that is coarser.
+where they can give it, are within 2% of it, or within its last digit if that is coarser. A date given in words, such
+as mid-March, is met within five days. The Aedes figures need observed weather and trap counts, from `--data DIR`:
+`weather/montpellier_2010_2020_daily.csv` (ECA&D), and `ovitraps/tuscany_eggs.csv` and `ovitraps/tuscany_weather.csv`
+(from rAedesSim).
 """
 _SIZES = """\
 ## When the equations are enough
@@ -35,10 +38,6 @@ def markdown(tables: Mapping[str, pd.DataFrame], replicates: int, picture: str |
     figures = tables["figures"]
     tally = ", ".join(f"{name}: {count}" for name, count in figures["result"].value_counts().items())
     parts = [_INTRODUCTION, f"Of {len(figures)} figures, {tally}.\n"]
-    if (figures["result"] == "needs data").any():
-        parts.append(
-            "Those that need data are worked out when `--data` names a folder of observed weather and traps.\n"
-        )
     if len(differing := figures[figures["result"] == "differs"]):
         parts += ["## Figures that do not match\n", markdown_table(differing[["model", "figure", "why"]])]
     shown = figures.assign(**{name: figures[name].map(_figure) for name in ("expected", "equations", "agents")})

@@ -68,13 +68,18 @@ def _clause(effect: Effect, value: float | None) -> str:
     return measure.says.format(value=amount(value, measure.unit))
 
 
+def is_survey(setup: Setup) -> bool:
+    """Whether the plan only marks and recaptures, so that its effect on the population is beside the point."""
+    return {type(what) for what in setup.scenario.interventions} == {MarkRelease, Traps}
+
+
 def answer(outcome: Outcome) -> list[str]:
     """What the plan achieves."""
     setup, main = outcome.setup, outcome.outputs[0]
     first, last = (number(outcome.lead.treated.mean[main.name][day, 0]) for day in (0, -1))
     sentences = list(_recaptures(outcome))
-    if sentences and all(isinstance(what, MarkRelease | Traps) for what in setup.scenario.interventions):
-        return sentences  # a survey, whose effect on the population is beside the point
+    if sentences and is_survey(setup):
+        return sentences
     for region in setup.regions[:MOST_REGIONS]:
         effects = [effect for effect in outcome.effects if effect.region == region.name and effect.measure.says]
         clauses = [_clause(effect, effect.agents if outcome.agents else effect.equations) for effect in effects]
@@ -84,6 +89,12 @@ def answer(outcome: Outcome) -> list[str]:
     if not outcome.has_plan:
         peak = number(outcome.lead.treated.mean[main.name][:, 0].max())
         sentences.append(f"With no control, {main.label.lower()} go from {first} to {last}, and peak at {peak}.")
+    if setup.has_spray_gene:
+        present = outcome.lead.treated.mean["alleles"][:, 0] > 0
+        alleles, carried = (outcome.lead.treated.mean[name][present, 0] for name in ("alleles", "resistance_alleles"))
+        if present.any():
+            start, end = percent(setup.parameters.resistance_allele_frequency), percent(carried[-1] / alleles[-1])
+            sentences.append(f"The allele for resistance to the spray goes from {start} to {end} in females.")
     return sentences + list(_elimination(outcome))
 
 

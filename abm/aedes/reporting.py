@@ -9,6 +9,8 @@ from abm.setup import Setup
 
 _SETTLING_DAYS = 180
 _HARD_FROST_C = -10
+_FEW_IN_A_CELL = 100
+"""Adults at the summer peak. Spring has a hundredth of them."""
 
 OUTPUTS = (
     Output("females", "Adult females"),
@@ -67,6 +69,12 @@ def cautions(setup: Setup) -> list[str]:
         )
     if setup.plan.scheduled and control_period(setup).stop > setup.clock.steps and plan.uses("sterile_males"):
         found.append("The run ends before the plan does, so its measures cover only a part of it.")
+    cells = int((setup.landscape.habitat > 0).sum())
+    if cells > 1 and setup.species.expected_insects(setup) < _FEW_IN_A_CELL * cells:
+        found.append(
+            "Cells this small or poor often hold no male, and agents mate only within their cell. Females then wait "
+            "to mate, most of all in spring, which the equations do not show. Check the result with larger cells."
+        )
     if plan.uses(REMOVED) and not p.larval_competition:
         found.append("Removing sites acts through crowding, so it does nothing while larval_competition is false.")
     return found

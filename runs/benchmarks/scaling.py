@@ -23,7 +23,7 @@ _HEAVY = ("numpy", "numba", "pandas", "scipy", "mesa", "matplotlib", "pydantic",
 def cores() -> Iterator[Finding]:
     """Two threads on one large run, and two workers on a batch, their start included."""
     large = strip(4_500_000, days=90)
-    one, two = median_seconds(whole_run(large), whole_run(large, threads=2), rounds=3)
+    one, two = median_seconds(whole_run(large), whole_run(large, threads=2))
     yield Finding("Two threads against one, 4.5 million flies", one / two, "×", 1.6)
     one, two = (seconds(partial(run, strip(), replicates=20, workers=count, threads=1)) for count in (1, 2))
     yield Finding("Two workers against one, 20 replicates of the strip", one / two, "×", 1.8)

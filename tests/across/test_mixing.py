@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ENOUGH, assert_agrees, assert_follows_twin, assert_mean_near, stepped
+from support import ENOUGH, assert_agrees, assert_follows_twin, assert_mean_near, judged, stepped
 
 import runs
 from abm import InputError, Scenario
@@ -38,8 +38,9 @@ def test_agents_follow_the_twin_under_a_spray(name):
     ],
 )
 def test_the_verdict_is_agreement_with_the_extended_twin(name, larger, plan):
-    results = runs.compare(scenario(name, plan | {"start": 30, "every_days": 14}, days=90, replicates=ENOUGH, **larger))
-    assert_agrees(results, "females")
+    described = scenario(name, plan | {"start": 30, "every_days": 14}, days=90, replicates=ENOUGH, **larger)
+    assert_agrees(judged(described), "females")
+    results = runs.solve(described)
     treated, untreated = (results.tables[table]["females"].iloc[-1] for table in ("equations", "equations_untreated"))
     assert treated < 0.9 * untreated
 
@@ -104,6 +105,7 @@ def test_spraying_fails_as_resistance_spreads():
     first, last = cuts(results, "agents")
     assert results.agents["resistance_allele_share"].iloc[-1] > 0.9
     assert last < first / 3
+    assert any("resistance to the spray goes from 0.2% to" in sentence for sentence in results.summary["answer"])
     no_gene = runs.solve("mixed-spray-resistance", set={"parameters.resistance_allele_frequency": 0})
     assert cuts(no_gene, "equations")[1] > first
 

@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 import pytest
-from support import ENOUGH, SHARED, assert_agrees, assert_count_near, assert_follows_twin, needs_shared, stepped
+from support import ENOUGH, SHARED, assert_agrees, assert_count_near, assert_follows_twin, judged, needs_shared, stepped
 
 import runs
 from abm import FEMALE, MALE, Scenario
@@ -212,7 +212,7 @@ LARGE = {
 def test_a_large_area_agrees_in_all_eleven_compartments(plan):
     timed = [what | {"start": dt.date(2021, 6, 15)} for what in LARGE[plan]]
     described = Scenario(model="aedes", start=dt.date(2021, 3, 1), days=230, space=hectares(500), interventions=timed)
-    assert_agrees(runs.compare(described, replicates=ENOUGH), *COMPARTMENTS)
+    assert_agrees(judged(described.with_values({"replicates": ENOUGH})), *COMPARTMENTS)
 
 
 @pytest.mark.slow

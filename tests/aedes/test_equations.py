@@ -116,6 +116,12 @@ def test_diapause_in_the_warm_season_is_warned_of():
     assert not any("warm season" in warning for warning in runs.solve(scenario, set=moved).summary["warnings"])
 
 
+@pytest.mark.parametrize(("cell_m", "warned"), [(20, True), (100, False)])
+def test_cells_too_small_to_hold_males_are_warned_of(cell_m, warned):
+    scenario = Scenario(model="aedes", days=2, space={"kind": "grid", "width": 2, "height": 2, "cell_m": cell_m})
+    assert any("hold no male" in warning for warning in runs.solve(scenario).summary["warnings"]) == warned
+
+
 def test_the_five_measures_on_a_made_up_pair():
     setup = setup_of(MALES | {"start": 10, "times": 2, "every_days": 5}, days=400)
     assert control_period(setup) == slice(11, 21)

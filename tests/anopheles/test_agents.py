@@ -8,6 +8,7 @@ from support import (
     assert_count_near,
     assert_follows_twin,
     assert_mean_near,
+    judged,
     needs_shared,
     stepped,
 )
@@ -242,7 +243,7 @@ MIXES = {
 @pytest.mark.parametrize("species", ["gambiae", "arabiensis"])
 @pytest.mark.parametrize("mix", MIXES)
 def test_the_verdict_is_agreement(mix, species):
-    results = runs.compare(scenario(*MIXES[mix], days=40, replicates=ENOUGH, species=species, females=100_000))
+    results = judged(scenario(*MIXES[mix], days=40, replicates=ENOUGH, species=species, females=100_000))
     assert_agrees(results, "females", "older_females", "early_larvae", "late_larvae", "pupae")
 
 

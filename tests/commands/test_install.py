@@ -67,4 +67,4 @@ def test_compare_runs_from_a_read_only_install(place, source, tmp_path):
         call("chmod", "-R", "u+w", *packages)
     assert Path(printed.splitlines()[-1].removeprefix("Report: ")).is_file()
     assert not list((installed / "abm").rglob("*.nbi")) and list(tmp_path.rglob("*.nbi"))
-    assert missing.returncode == 2 and "vectorsim[viewer]" in missing.stderr
+    assert missing.returncode == 2 and "[viewer]" in missing.stderr

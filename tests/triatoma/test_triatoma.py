@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ENOUGH, SHARED, assert_agrees, assert_count_near, assert_mean_near, needs_shared, stepped
+from support import ENOUGH, SHARED, assert_agrees, assert_count_near, assert_mean_near, judged, needs_shared, stepped
 
 import runs
 from abm import FEMALE, MALE, InputError, Intervention, Scenario
@@ -188,16 +188,7 @@ def test_growth_without_limit_is_refused_before_it_starts():
 @pytest.mark.slow
 @needs_shared
 def test_agents_agree_with_the_matrix_on_the_shared_spray_scenario():
-    """The verdict reads only the treated runs, so their partners, which would double the time, are left out."""
-    from abm.outcome import Arms, Ensemble, Outcome
-    from abm.recording import run_agents
-    from runs.replicates import solve_equations
-
-    setup = Setup(runs.load_scenario(SHARED / "scenarios" / "triatoma-spray.toml"))
-    treated = Ensemble(setup.scenario.replicates)
-    for replicate in range(treated.replicates):
-        treated.add(replicate, run_agents(setup, replicate))
-    assert Outcome(setup, Arms(treated, treated), solve_equations(setup)).verdict.word == "agrees"
+    assert_agrees(judged(SHARED / "scenarios" / "triatoma-spray.toml"), "bugs")
 
 
 @pytest.mark.slow
