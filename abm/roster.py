@@ -80,18 +80,29 @@ class Roster:
     def agent_set(self, kind: type | None = None) -> "LiveAgentSet":
         """The live set of all agents, or of one class."""
         if kind not in self._sets:
-            self._sets[kind] = LiveAgentSet(self._model, kind)
+            self._sets[kind] = LiveAgentSet.of(self._model, kind, self._model.random)
         return self._sets[kind]
 
 
 class LiveAgentSet(AgentSet):
     """An agent set that keeps up with births and deaths, as a Mesa model's own sets do."""
 
-    def __init__(self, model: "VectorModel", kind: type | None) -> None:
-        self.random = model.random
-        self._model, self._kind = model, kind
-        self._held: Any = weakref.WeakKeyDictionary()
-        self._as_of = (-1, -1, -1)
+    _model: "VectorModel"
+    _kind: type | None
+    _held: Any
+    _as_of: tuple[int, int, int]
+
+    def __new__(cls, agents: Iterable[Any], random: Any = None) -> Any:
+        """Mesa 3.5 makes a selection by calling the set's own class, and a selection is an ordinary set."""
+        return AgentSet(agents, random)
+
+    @classmethod
+    def of(cls, model: "VectorModel", kind: type | None, random: Any) -> "LiveAgentSet":
+        """The set of a model's agents, or of those of one class."""
+        live = object.__new__(cls)
+        live.random, live._model, live._kind = random, model, kind
+        live._held, live._as_of = weakref.WeakKeyDictionary(), (-1, -1, -1)
+        return live
 
     @property
     def _agents(self) -> Any:
@@ -112,6 +123,9 @@ class LiveAgentSet(AgentSet):
         if self._kind is None:
             return len(self._model.population) + len(self._model._roster.others)
         return len(self._agents)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.of, (self._model, self._kind, self.random)
 
     def __copy__(self) -> AgentSet:
         return AgentSet(self, self.random)

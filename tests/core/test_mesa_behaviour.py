@@ -1,3 +1,4 @@
+import copy
 import gc
 import weakref
 
@@ -272,3 +273,14 @@ def test_a_finished_model_is_freed():
     del model
     gc.collect()
     assert reference() is None
+
+
+def test_a_deep_copy_lives_its_own_life():
+    model = small()
+    assert len(list(model.agents)) == len(model.population)
+    twin = copy.deepcopy(model)
+    stepped(twin, 3)
+    assert model.day == 0
+    assert state_of(twin) == state_of(stepped(model, 3))
+    assert {fly.model for fly in twin.agents} == {twin}
+    assert sorted(twin.agents.get("age")) == sorted(twin.population.records["age"])
