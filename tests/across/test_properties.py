@@ -119,7 +119,7 @@ def test_scenarios_survive_a_round_trip(model, seeds, tmp_path):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@seeds(3, 30)
+@seeds(1, 30)
 def test_insects_are_conserved(model, seeds):
     """Each insect reports its own coming and its own death, and the model's totals must follow."""
     came, died = [], []

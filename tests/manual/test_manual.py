@@ -16,7 +16,7 @@ from support import ROOT
 from runs.cli.app import app
 
 PAGES = {str(path.relative_to(ROOT)): path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
-QUICK = {"docs/extending.md", "docs/weather.md", "docs/interventions.md", "docs/scenarios.md"}
+QUICK = {"docs/weather.md", "docs/scenarios.md"}
 every_page = pytest.mark.parametrize("page", PAGES)
 
 
