@@ -140,8 +140,8 @@ class _Cluster(Workers):
                 if not running:
                     return
                 result = self._result(future := next(finished), lost)
-            except (OSError, self._distributed.CancelledError) as error:
-                raise InputError(f"lost the Dask scheduler ({error!s:.120}). Run the command again.") from None
+            except (OSError, self._distributed.CancelledError):
+                raise InputError("lost the Dask scheduler. Start it again, and repeat the command.") from None
             yield running.pop(future), result
 
     def _result(self, future: Any, lost: Callable[[str], Result] | None) -> Any:
