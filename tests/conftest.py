@@ -4,6 +4,11 @@ import sys
 import pytest
 
 
+def pytest_collection_modifyitems(items):
+    """The browser tests are the longest file. Started last, they would leave the other core idle."""
+    items.sort(key=lambda item: item.path.name != "test_browser.py")
+
+
 @pytest.fixture
 def cli(monkeypatch, capsys, tmp_path):
     """Run the command line in this process, in an empty folder. Returns exit status, output and error output."""
