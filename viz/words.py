@@ -70,7 +70,8 @@ def _clause(effect: Effect, value: float | None) -> str:
 
 def is_survey(setup: Setup) -> bool:
     """Whether the plan only marks and recaptures, so that its effect on the population is beside the point."""
-    return {type(what) for what in setup.scenario.interventions} == {MarkRelease, Traps}
+    only_those = all(isinstance(what, MarkRelease | Traps) for what in setup.scenario.interventions)
+    return only_those and setup.plan.uses("marking") and setup.plan.uses("catch")
 
 
 def answer(outcome: Outcome) -> list[str]:
