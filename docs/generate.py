@@ -18,6 +18,7 @@ from grids.declared import Declaration, Declared
 from grids.spaces import SPACES, Space
 from grids.zones import Zone
 from runs.references.reproduce import MODELS
+from viz.pages import markdown_table
 
 FOLDER = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: ([a-z_ ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -30,11 +31,9 @@ _FULL_PLANS: dict[str, list[dict[str, Any]]] = {
 
 
 def _table(rows: Iterable[dict[str, str]]) -> str:
-    """Unpadded, to keep lines short, and without columns that are empty throughout."""
+    """Without the columns that are empty throughout."""
     table = pd.DataFrame(rows).fillna("")
-    table = table.loc[:, (table != "").any()]
-    lines = [list(table), ["---"] * table.shape[1], *table.to_numpy().tolist()]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return markdown_table(table.loc[:, (table != "").any()])
 
 
 def _value(value: Any) -> str:
